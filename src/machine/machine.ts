@@ -1,0 +1,94 @@
+import { Core } from '../cpu/core.js';
+import { resetCore } from '../cpu/reset.js';
+import { DebugSystem } from '../debug/debug-system.js';
+import { Engine, type EngineMode, RETRY } from '../engine/engine.js';
+import { Marks } from '../engine/marks.js';
+import { Arena } from '../memory/arena.js';
+import { Bus } from '../memory/bus.js';
+import { type Board, type BoardName, buildBoard, checkConfiguration } from './board.js';
+import { Clock } from './clock.js';
+import { Gate } from './gate.js';
+import { type RunRequest, type RunResult, Scheduler } from './scheduler.js';
+import { Snapshots } from './snapshots.js';
+import type { StopEvent } from './stop-event.js';
+import { StopPoints } from './stop-points.js';
+
+export interface MachineConfiguration {
+  readonly board: BoardName;
+  readonly cores: number;
+  /** Bytes of RAM. */
+  readonly memory: number;
+  readonly engine: EngineMode;
+  /** On `virt`: start in Secure state, and start in Hyp mode. */
+  readonly secure: boolean;
+  readonly hyp: boolean;
+  /** Unaligned accesses fault while the MMU is off, as on the chip. */
+  readonly strictAlignment: boolean;
+}
+
+const DEFAULTS: MachineConfiguration = {
+  board: 'vexpress-a15',
+  cores: 1,
+  memory: 2 ** 30,
+  engine: 'auto',
+  secure: false,
+  hyp: false,
+  strictAlignment: false,
+};
+
+/** Room in the arena besides RAM: fast TLBs, flash, SRAM and core state. */
+const ARENA_OVERHEAD = 512 * 2 ** 20;
+
+/** A Cortex-A15 MPCore on a board. */
+export class Machine {
+  readonly configuration: MachineConfiguration;
+  readonly snapshots = new Snapshots();
+  readonly gate = new Gate();
+  readonly clock = new Clock(this.snapshots);
+  readonly marks = new Marks();
+  readonly stopPoints = new StopPoints(this.marks);
+  readonly arena: Arena;
+  readonly bus: Bus;
+  readonly cores: readonly Core[];
+  readonly engine: Engine;
+  readonly scheduler: Scheduler;
+  readonly debug: DebugSystem;
+  readonly board: Board;
+  /** Serves a semihosting call, with the PC on its instruction. Without it, such calls take their exceptions. */
+  semihosting: ((core: Core) => void) | undefined;
+
+  constructor(configuration: Partial<MachineConfiguration> = {}) {
+    this.configuration = { ...DEFAULTS, ...configuration };
+    checkConfiguration(this.configuration);
+    this.arena = new Arena(this.configuration.memory + ARENA_OVERHEAD);
+    this.bus = new Bus(this.arena);
+    this.cores = Array.from({ length: this.configuration.cores }, (_, id) => new Core(this, id));
+    this.engine = new Engine(this);
+    this.scheduler = new Scheduler(this);
+    this.debug = new DebugSystem(this);
+    this.board = buildBoard(this);
+    this.reset('power-on');
+  }
+
+  /** Resets cores and devices, and keeps RAM. Only `power-on` resets the debug logic too. */
+  reset(kind: 'power-on' | 'system'): void {
+    for (const core of this.cores) resetCore(core, kind === 'power-on' ? ['core', 'core-power', 'debug'] : ['core']);
+    if (kind === 'power-on') this.debug.reset();
+    this.board.reset();
+  }
+
+  run(request: RunRequest): RunResult {
+    return this.scheduler.run(request);
+  }
+
+  /** Ends the run once the current instruction, if any, has finished. */
+  stop(event: StopEvent): void {
+    this.scheduler.stop(event);
+  }
+
+  /** Ends the run as if the current instruction, which has changed nothing so far, had not begun. */
+  stopBeforeInstruction(event: StopEvent): never {
+    this.stop(event);
+    throw RETRY;
+  }
+}
