@@ -1,0 +1,58 @@
+import { a32, type Encoding, t32 } from '../../encoding.js';
+import * as m from '../multiply.js';
+
+const [SIGNED, UNSIGNED] = [true, false];
+
+/** DDI 0406 A5.2.5, A5.2.7 and A5.4.4; A6.3.16 and A6.3.17. */
+// prettier-ignore
+export const MULTIPLY: readonly Encoding[] = [
+  a32('MUL', 'integer', 'cond:4 0000000 S Rd:4 0000 Rm:4 1001 Rn:4', m.multiply),
+  a32('MLA', 'integer', 'cond:4 0000001 S Rd:4 Ra:4 Rm:4 1001 Rn:4', m.multiply),
+  a32('UMAAL', 'integer', 'cond:4 00000100 RdHi:4 RdLo:4 Rm:4 1001 Rn:4', m.multiplyAccumulateTwice),
+  a32('MLS', 'integer', 'cond:4 00000110 Rd:4 Ra:4 Rm:4 1001 Rn:4', m.multiplySubtract),
+  a32('UMULL', 'integer', 'cond:4 0000100 S RdHi:4 RdLo:4 Rm:4 1001 Rn:4', m.multiplyLong(UNSIGNED)),
+  a32('UMLAL', 'integer', 'cond:4 0000101 S RdHi:4 RdLo:4 Rm:4 1001 Rn:4', m.multiplyAccumulateLong(UNSIGNED)),
+  a32('SMULL', 'integer', 'cond:4 0000110 S RdHi:4 RdLo:4 Rm:4 1001 Rn:4', m.multiplyLong(SIGNED)),
+  a32('SMLAL', 'integer', 'cond:4 0000111 S RdHi:4 RdLo:4 Rm:4 1001 Rn:4', m.multiplyAccumulateLong(SIGNED)),
+  a32('SMLAxy', 'integer', 'cond:4 00010000 Rd:4 Ra:4 Rm:4 1 M N 0 Rn:4', m.multiplyHalfwords),
+  a32('SMLAWy', 'integer', 'cond:4 00010010 Rd:4 Ra:4 Rm:4 1 M 00 Rn:4', m.multiplyWordByHalfword),
+  a32('SMULWy', 'integer', 'cond:4 00010010 Rd:4 0000 Rm:4 1 M 10 Rn:4', m.multiplyWordByHalfword),
+  a32('SMLALxy', 'integer', 'cond:4 00010100 RdHi:4 RdLo:4 Rm:4 1 M N 0 Rn:4', m.multiplyHalfwordsLong),
+  a32('SMULxy', 'integer', 'cond:4 00010110 Rd:4 0000 Rm:4 1 M N 0 Rn:4', m.multiplyHalfwords),
+  a32('SMLAD, SMLSD', 'integer', 'cond:4 01110000 Rd:4 Ra:4 Rm:4 0 subtract M 1 Rn:4', m.multiplyDual),
+  a32('SMUAD, SMUSD', 'integer', 'cond:4 01110000 Rd:4 1111 Rm:4 0 subtract M 1 Rn:4', m.multiplyDual),
+  a32('SDIV', 'integer', 'cond:4 01110001 Rd:4 1111 Rm:4 0001 Rn:4', m.divide(SIGNED)),
+  a32('UDIV', 'integer', 'cond:4 01110011 Rd:4 1111 Rm:4 0001 Rn:4', m.divide(UNSIGNED)),
+  a32('SMLALD, SMLSLD', 'integer', 'cond:4 01110100 RdHi:4 RdLo:4 Rm:4 0 subtract M 1 Rn:4', m.multiplyDualLong),
+  a32('SMMLA', 'integer', 'cond:4 01110101 Rd:4 Ra:4 Rm:4 00 R 1 Rn:4', m.multiplyMostSignificant),
+  a32('SMMUL', 'integer', 'cond:4 01110101 Rd:4 1111 Rm:4 00 R 1 Rn:4', m.multiplyMostSignificant),
+  a32('SMMLS', 'integer', 'cond:4 01110101 Rd:4 Ra:4 Rm:4 11 R 1 Rn:4', m.multiplySubtractMostSignificant),
+  a32('USADA8', 'integer', 'cond:4 01111000 Rd:4 Ra:4 Rm:4 0001 Rn:4', m.sumAbsoluteDifferences),
+  a32('USAD8', 'integer', 'cond:4 01111000 Rd:4 1111 Rm:4 0001 Rn:4', m.sumAbsoluteDifferences),
+
+  t32('MLA', 'integer', '111110110000 Rn:4 Ra:4 Rd:4 0000 Rm:4', m.multiply),
+  t32('MUL', 'integer', '111110110000 Rn:4 1111 Rd:4 0000 Rm:4', m.multiply),
+  t32('MLS', 'integer', '111110110000 Rn:4 Ra:4 Rd:4 0001 Rm:4', m.multiplySubtract),
+  t32('SMLAxy', 'integer', '111110110001 Rn:4 Ra:4 Rd:4 00 N M Rm:4', m.multiplyHalfwords),
+  t32('SMULxy', 'integer', '111110110001 Rn:4 1111 Rd:4 00 N M Rm:4', m.multiplyHalfwords),
+  t32('SMLAD', 'integer', '111110110010 Rn:4 Ra:4 Rd:4 000 M Rm:4', m.multiplyDual),
+  t32('SMUAD', 'integer', '111110110010 Rn:4 1111 Rd:4 000 M Rm:4', m.multiplyDual),
+  t32('SMLAWy', 'integer', '111110110011 Rn:4 Ra:4 Rd:4 000 M Rm:4', m.multiplyWordByHalfword),
+  t32('SMULWy', 'integer', '111110110011 Rn:4 1111 Rd:4 000 M Rm:4', m.multiplyWordByHalfword),
+  t32('SMLSD', 'integer', '111110110100 Rn:4 Ra:4 Rd:4 000 M Rm:4', (b, f) => m.multiplyDual(b, { ...f, subtract: 1 })),
+  t32('SMUSD', 'integer', '111110110100 Rn:4 1111 Rd:4 000 M Rm:4', (b, f) => m.multiplyDual(b, { ...f, subtract: 1 })),
+  t32('SMMLA', 'integer', '111110110101 Rn:4 Ra:4 Rd:4 000 R Rm:4', m.multiplyMostSignificant),
+  t32('SMMUL', 'integer', '111110110101 Rn:4 1111 Rd:4 000 R Rm:4', m.multiplyMostSignificant),
+  t32('SMMLS', 'integer', '111110110110 Rn:4 Ra:4 Rd:4 000 R Rm:4', m.multiplySubtractMostSignificant),
+  t32('USADA8', 'integer', '111110110111 Rn:4 Ra:4 Rd:4 0000 Rm:4', m.sumAbsoluteDifferences),
+  t32('USAD8', 'integer', '111110110111 Rn:4 1111 Rd:4 0000 Rm:4', m.sumAbsoluteDifferences),
+  t32('SMULL', 'integer', '111110111000 Rn:4 RdLo:4 RdHi:4 0000 Rm:4', m.multiplyLong(SIGNED)),
+  t32('SDIV', 'integer', '111110111001 Rn:4 1111 Rd:4 1111 Rm:4', m.divide(SIGNED)),
+  t32('UMULL', 'integer', '111110111010 Rn:4 RdLo:4 RdHi:4 0000 Rm:4', m.multiplyLong(UNSIGNED)),
+  t32('UDIV', 'integer', '111110111011 Rn:4 1111 Rd:4 1111 Rm:4', m.divide(UNSIGNED)),
+  t32('SMLAL', 'integer', '111110111100 Rn:4 RdLo:4 RdHi:4 0000 Rm:4', m.multiplyAccumulateLong(SIGNED)),
+  t32('SMLALxy', 'integer', '111110111100 Rn:4 RdLo:4 RdHi:4 10 N M Rm:4', m.multiplyHalfwordsLong),
+  t32('SMLALD, SMLSLD', 'integer', '11111011110 subtract Rn:4 RdLo:4 RdHi:4 110 M Rm:4', m.multiplyDualLong),
+  t32('UMLAL', 'integer', '111110111110 Rn:4 RdLo:4 RdHi:4 0000 Rm:4', m.multiplyAccumulateLong(UNSIGNED)),
+  t32('UMAAL', 'integer', '111110111110 Rn:4 RdLo:4 RdHi:4 0110 Rm:4', m.multiplyAccumulateTwice),
+];
