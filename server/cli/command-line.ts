@@ -1,0 +1,39 @@
+import yargs from 'yargs';
+import { InputError } from '../../src/input-error.js';
+import type { Action } from './command.js';
+import { demoCommand } from './commands/demo.js';
+import { runCommand } from './commands/run.js';
+import { serveCommand } from './commands/serve.js';
+import { packageVersion } from './package.js';
+import { ExitStatus } from './process.js';
+import { isQemuStyle, translateQemuArguments } from './qemu-style.js';
+
+const COMMANDS = [serveCommand, runCommand, demoCommand];
+
+const WIDEST_HELP = 110;
+
+/** Throws an InputError for a wrong command line. `--help` and `--version` are answered here. */
+export function parseCommandLine(args: readonly string[]): Action {
+  let chosen: Action = () => Promise.resolve(ExitStatus.Success);
+  const parser = yargs()
+    .scriptName('a15dbg')
+    .locale('en')
+    .parserConfiguration({
+      'populate--': true,
+      'parse-positional-numbers': false,
+      'greedy-arrays': false,
+      'dot-notation': false,
+      'short-option-groups': false,
+    })
+    .strict()
+    .version(packageVersion())
+    .alias('help', 'h')
+    .wrap(Math.min(WIDEST_HELP, process.stdout.columns || WIDEST_HELP))
+    .exitProcess(false)
+    .fail((message, error) => {
+      throw new InputError(message ?? error.message);
+    });
+  for (const command of COMMANDS) command(parser, (action) => (chosen = action));
+  parser.parseSync(isQemuStyle(args) ? translateQemuArguments(args) : args);
+  return chosen;
+}

@@ -1,0 +1,18 @@
+import type { ArgumentsCamelCase, Argv } from 'yargs';
+
+/** Does a command's work, and resolves with the exit status. */
+export type Action = () => Promise<number>;
+
+/** Adds itself to the parser, and hands its action to `choose` if the command line selects it. */
+export type Command = (parser: Argv, choose: (action: Action) => void) => void;
+
+export function defineCommand<Flags>(definition: {
+  /** In yargs' syntax, followed by its aliases. */
+  usage: string[];
+  summary: string;
+  flags: (parser: Argv) => Argv<Flags>;
+  run: (flags: ArgumentsCamelCase<Flags>) => Promise<number>;
+}): Command {
+  const { usage, summary, flags, run } = definition;
+  return (parser, choose) => parser.command(usage, summary, flags, (parsed) => choose(() => run(parsed)));
+}

@@ -1,0 +1,41 @@
+import { InputError } from '../../../src/input-error.js';
+import type { OutputSink } from '../../host/output.js';
+import { defineCommand } from '../command.js';
+import { openSession } from '../open-session.js';
+import { exitAsSignalled, ExitStatus, report } from '../process.js';
+import { Progress } from '../progress.js';
+import { runToEnd } from '../run-to-end.js';
+import { sessionOptionsOf, withSessionFlags } from '../session-flags.js';
+
+/** A guest may finish after its reader has gone, but one that prints without end must not hold up a pipeline. */
+const MOST_UNREAD_OUTPUT = 2 ** 20;
+
+export const runCommand = defineCommand({
+  usage: ['run [image]'],
+  summary: "Run to the end, and exit with the guest's status",
+  flags: withSessionFlags,
+  async run(flags) {
+    if ((flags.image ?? flags.kernel ?? flags.bios ?? flags.load) === undefined) {
+      throw new InputError('nothing to run: give an image, --load, --kernel or --bios');
+    }
+    const progress = new Progress();
+    const { session, runner } = openSession({ ...sessionOptionsOf(flags), output: standardStreams(progress) });
+    progress.watch(session);
+    const ending = await runToEnd(session, runner);
+    progress.erase();
+    if ('status' in ending) return ending.status;
+    report(ending.stuck);
+    return ExitStatus.Stuck;
+  },
+});
+
+function standardStreams(progress: Progress): OutputSink {
+  let closed = false;
+  let unread = 0;
+  process.stdout.on('error', () => (closed = true));
+  return (bytes, stream) => {
+    progress.willPrint(bytes);
+    if (stream === 'stderr' || !closed) process[stream].write(bytes);
+    else if ((unread += bytes.length) > MOST_UNREAD_OUTPUT) exitAsSignalled('SIGPIPE');
+  };
+}

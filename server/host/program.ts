@@ -1,0 +1,130 @@
+import { readFileSync, statSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { InputError } from '../../src/input-error.js';
+import type { BoardName } from '../../src/machine/board.js';
+import { bootKernel } from '../../src/machine/boot/kernel.js';
+import { extentOf, type Image, rawImage } from '../../src/machine/images/image.js';
+import { boardFor, placeImage, selectBigEndian, writeSegments } from '../../src/machine/images/load.js';
+import { readImage, readKernel, readRamdisk } from '../../src/machine/images/read-image.js';
+import type { Machine } from '../../src/machine/machine.js';
+import { describeError } from './system-error.js';
+
+/** The files that a machine starts with. */
+export interface ProgramOptions {
+  readonly image?: string;
+  readonly loads?: readonly { readonly path: string; readonly address: number }[];
+  /** Bit 0 selects Thumb. */
+  readonly entry?: number;
+  readonly kernel?: string;
+  readonly initrd?: string;
+  readonly append?: string;
+  readonly dtb?: string;
+  readonly bios?: string;
+}
+
+const LARGEST_FILE = 500 * 2 ** 20;
+
+/** The contents of those files at one moment. */
+export class Program {
+  private readonly images: { readonly path: string; image: Image }[] = [];
+  private readonly flatKernel: Uint8Array | undefined;
+  private readonly bootFiles: { initrd?: Uint8Array; dtb?: Uint8Array; bios?: Uint8Array };
+
+  constructor(private readonly options: ProgramOptions) {
+    const { image, kernel, loads = [], initrd, dtb, bios } = options;
+    if (image !== undefined && kernel !== undefined) throw new InputError('give an image or --kernel, not both');
+    const path = image ?? kernel;
+    if (path !== undefined) {
+      const contents = readFile(path, (bytes) => (image === undefined ? readKernel : readImage)(bytes, gunzip));
+      if (contents instanceof Uint8Array) this.flatKernel = contents;
+      else this.images.push({ path, image: contents });
+    }
+    for (const { path, address } of loads) {
+      this.images.push({ path, image: readFile(path, (bytes) => rawImage(address, bytes)) });
+    }
+    this.bootFiles = {
+      initrd: initrd === undefined ? undefined : readFile(initrd, (bytes) => readRamdisk(bytes, gunzip)),
+      dtb: dtb === undefined ? undefined : readFile(dtb, (bytes) => bytes),
+      bios: bios === undefined ? undefined : readFile(bios, (bytes) => bytes),
+    };
+  }
+
+  get empty(): boolean {
+    return this.images.length === 0 && !this.boots;
+  }
+
+  /** The image that runs first, as opposed to those that are only data. */
+  get main(): Image | undefined {
+    return this.flatKernel ? undefined : this.images.at(0)?.image;
+  }
+
+  /** The first address above everything that is loaded into RAM. */
+  endInRam({ board: { ram } }: Machine): number | undefined {
+    const segments = this.images.flatMap(({ image }) => image.segments);
+    const inRam = segments.filter(({ address }) => address >= ram.base && address < ram.base + ram.size);
+    return inRam.length > 0 ? extentOf(inRam).end : undefined;
+  }
+
+  defaultBoard(memory: number): BoardName | undefined {
+    if (this.boots) return 'virt';
+    const { entry } = this.options;
+    const images = this.images.map(({ image }) => image);
+    if (images.length === 0 && entry !== undefined) images.push(rawImage(entry, new Uint8Array(1)));
+    return images.length > 0 ? boardFor(images, memory) : undefined;
+  }
+
+  /** Settles the addresses, and fails if the machine has no room. It changes nothing in the machine. */
+  placeIn(machine: Machine): void {
+    for (const named of this.images) named.image = naming(named.path, () => placeImage(machine, named.image));
+  }
+
+  /** Loads a machine that has just been reset, and sets its cores going. */
+  start(machine: Machine): void {
+    const { kernel, append, entry = this.main?.entry } = this.options;
+    for (const { image } of this.images) writeSegments(machine, image.segments);
+    if (this.boots) {
+      const loaded = kernel !== undefined && entry !== undefined ? { entry } : undefined;
+      bootKernel(machine, { ...this.bootFiles, append, kernel: this.flatKernel ?? loaded });
+    }
+    if (entry !== undefined && (!this.boots || this.options.entry !== undefined)) machine.board.start(entry);
+    if (this.main?.bigEndian) selectBigEndian(machine);
+  }
+
+  private get boots(): boolean {
+    return this.options.kernel !== undefined || this.options.bios !== undefined;
+  }
+}
+
+function readFile<Contents>(path: string, parse: (bytes: Uint8Array) => Contents): Contents {
+  return naming(path, () => parse(readBytes(path)));
+}
+
+function readBytes(path: string): Uint8Array {
+  let bytes: Uint8Array;
+  try {
+    const status = statSync(path);
+    if (!status.isFile()) throw new Error(status.isDirectory() ? 'it is a directory' : 'not a regular file');
+    if (status.size > LARGEST_FILE) throw new Error(`larger than ${LARGEST_FILE / 2 ** 20} MiB`);
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new InputError(describeError(error));
+  }
+  if (bytes.length === 0) throw new InputError('the file is empty');
+  return bytes;
+}
+
+function gunzip(data: Uint8Array): Uint8Array {
+  try {
+    return gunzipSync(data, { maxOutputLength: LARGEST_FILE });
+  } catch (error) {
+    throw new InputError(`its gzip data cannot be unpacked: ${(error as Error).message}`);
+  }
+}
+
+function naming<Result>(path: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}
