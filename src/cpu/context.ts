@@ -19,7 +19,7 @@ export const enum ContextBit {
   SimdEnabled = 1 << 11,
   /** FPSCR.Len or FPSCR.Stride is not zero. */
   ShortVectors = 1 << 12,
-  /** HCR, HSTR or HDCR may trap an instruction to Hyp mode. */
+  /** HCR or HSTR may trap a register access or BXJ to Hyp mode. */
   HypTraps = 1 << 13,
   DebugState = 1 << 14,
 }

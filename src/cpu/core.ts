@@ -1,25 +1,18 @@
 import { DebugUnit } from '../debug/debug-unit.js';
 import type { Machine } from '../machine/machine.js';
 import { Mmu } from '../memory/mmu.js';
-import { switchBanks } from './banked-registers.js';
+import { isValidMode, switchBanks } from './banked-registers.js';
 import { computeContext } from './compute-context.js';
 import { ContextBit } from './context.js';
+import { FaultLoopDetector } from './fault-loop.js';
 import { readFlags, writeFlags } from './flags.js';
 import { takePendingInterrupt } from './interrupts.js';
-import { type Mode, Psr } from './psr.js';
+import type { Line } from './lines.js';
+import { Mode, Psr } from './psr.js';
 import { State } from './state-layout.js';
 import type { Register32, Register64 } from './system-register.js';
 
-/** Interrupt inputs of a core. */
-export const enum Line {
-  Irq = 1,
-  Fiq = 2,
-  VirtualIrq = 4,
-  VirtualFiq = 8,
-  /** An asynchronous external abort. */
-  Abort = 16,
-  VirtualAbort = 32,
-}
+export { Line } from './lines.js';
 
 export type Activity = 'running' | 'wfi' | 'wfe' | 'off';
 
@@ -36,6 +29,8 @@ export class Core {
   readonly state: {
     activity: Activity;
     eventRegister: boolean;
+    /** The CP15SDISABLE input, which makes writes to some Secure registers Undefined. */
+    cp15SecureDisable: boolean;
     /** Instructions begun in finished slices, whether they completed or took an exception. */
     attempted: number;
     /** Those of them that took an exception instead of completing. */
@@ -43,6 +38,7 @@ export class Core {
   };
   readonly mmu: Mmu;
   readonly debug: DebugUnit;
+  readonly faultLoop: FaultLoopDetector;
   /** Tells the interpreter that a helper has set the PC and ITSTATE, so that it must not advance them. */
   redirected = false;
 
@@ -55,9 +51,16 @@ export class Core {
     this.words = new Int32Array(arena.buffer, this.base, State.Size >> 2);
     this.view = new DataView(arena.buffer, this.base, State.Size);
     snapshots.track({ words: this.words });
-    this.state = snapshots.track({ activity: 'running', eventRegister: false, attempted: 0, faulted: 0 });
+    this.state = snapshots.track({
+      activity: 'running',
+      eventRegister: false,
+      cp15SecureDisable: false,
+      attempted: 0,
+      faulted: 0,
+    });
     this.mmu = new Mmu(this);
     this.debug = new DebugUnit(this);
+    this.faultLoop = new FaultLoopDetector(this);
   }
 
   /** The address of the current instruction. */
@@ -83,6 +86,11 @@ export class Core {
     return this.hasContext(ContextBit.Secure);
   }
 
+  /** In a Non-secure PL1 or PL0 mode, where the controls of the hypervisor apply. */
+  get underHypervisor(): boolean {
+    return !this.secure && this.mode !== Mode.Hyp;
+  }
+
   /** Whether CP15 accesses reach the Secure copies of banked registers. */
   get secureBank(): boolean {
     return !this.hasContext(ContextBit.NonSecureBank);
@@ -94,16 +102,21 @@ export class Core {
     return (readFlags(this.words) | execution | this.words[State.Status >> 2]) >>> 0;
   }
 
-  /** Writes every bit with no check of privilege, and switches register banks. The mode must exist. */
+  /**
+   * Writes every bit with no check of privilege, and switches register banks. States that the processor does not
+   * have cannot be entered: a reserved mode leaves the mode as it is, and in ARM state J and IT are zero.
+   */
   set cpsr(value: number) {
     const { words } = this;
-    switchBanks(this, this.mode, value & Psr.M);
+    const mode = isValidMode(value & Psr.M) ? value & Psr.M : this.mode;
+    const execution = value & Psr.T ? value : 0;
+    switchBanks(this, this.mode, mode);
     writeFlags(words, value);
-    words[State.ItState >> 2] = ((value >> 25) & 3) | ((value >> 8) & 0xfc);
-    words[State.Location >> 2] = this.pc | (value & Psr.T ? 1 : 0);
-    words[State.Status >> 2] = value & (Psr.J | Psr.Q | Psr.GE | Psr.E | Psr.A | Psr.I | Psr.F | Psr.M);
+    words[State.ItState >> 2] = ((execution >> 25) & 3) | ((execution >> 8) & 0xfc);
+    words[State.Location >> 2] = (words[State.Location >> 2] & ~1) | (value & Psr.T ? 1 : 0);
+    words[State.Status >> 2] = (value & (Psr.Q | Psr.GE | Psr.E | Psr.AIF)) | (execution & Psr.J) | mode;
     this.refreshContext();
-    if (words[State.Lines >> 2] !== 0) this.requestAttention();
+    this.reconsiderInterrupts();
   }
 
   /** Completed instructions since power-on. */
@@ -136,12 +149,18 @@ export class Core {
   refreshContext(): void {
     this.words[State.Context >> 2] = computeContext(this);
     this.mmu.selectRegime();
+    this.debug.contextChanged();
   }
 
   setLine(line: Line, asserted: boolean): void {
     const lines = this.words[State.Lines >> 2];
     this.words[State.Lines >> 2] = asserted ? lines | line : lines & ~line;
     if (asserted) this.requestAttention();
+  }
+
+  /** To be called after a change to the masks or the routing of interrupts. */
+  reconsiderInterrupts(): void {
+    if (this.words[State.Lines >> 2] !== 0) this.requestAttention();
   }
 
   /** Has `service` run before the next instruction. */

@@ -17,6 +17,7 @@ export const enum Psr {
   F = 1 << 6,
   I = 1 << 7,
   A = 1 << 8,
+  AIF = A | I | F,
   E = 1 << 9,
   IT = 0x0600fc00,
   GE = 0xf << 16,
@@ -24,6 +25,14 @@ export const enum Psr {
   J = 1 << 24,
   Q = 1 << 27,
   NZCV = 0xf << 28,
+  Reserved = 0xf << 20,
+}
+
+/** A program status value with its IT field moved on by one instruction. */
+export function withItAdvanced(psr: number): number {
+  if ((psr & Psr.IT) === 0) return psr;
+  const itState = advanceItState(((psr >> 25) & 3) | ((psr >> 8) & 0xfc));
+  return (psr & ~Psr.IT) | ((itState & 3) << 25) | ((itState >> 2) << 10);
 }
 
 /** ITAdvance() of DDI 0406 A2.5.2. */

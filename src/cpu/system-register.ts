@@ -12,8 +12,11 @@ export type Privilege = 'user' | 'kernel' | 'hyp' | 'secure' | 'never';
 /** What a register's own rule makes of an access that has the privilege. */
 export type Verdict = 'allow' | 'undefined' | 'trap-to-hyp';
 
-/** `core`: every processor reset. `core-power`: power-on of the core. `debug`: the debug logic reset (DDI 0438 10.2.3). */
-export type ResetDomain = 'core' | 'core-power' | 'debug';
+/**
+ * `core`: every processor reset. `core-power`: power-on of the core. `debug`: the debug logic reset (DDI 0438 10.2.3).
+ * `cluster`: the reset of the L2 system, which all cores share.
+ */
+export type ResetDomain = 'core' | 'core-power' | 'debug' | 'cluster';
 
 /** Bit fields by name: a bit, or the highest and lowest bit. */
 export type Fields = Readonly<Record<string, number | readonly [high: number, low: number]>>;
@@ -30,6 +33,10 @@ interface RowOf<Value> {
   readonly access?: readonly [read: Privilege, write: Privilege];
   /** Further rules for coprocessor accesses: enable bits and traps. */
   readonly check?: (core: Core, write: boolean) => Verdict;
+  /** The bits of HCR that trap reads, and writes, from Non-secure PL1 and PL0. */
+  readonly trappedBy?: readonly [read: number, write: number];
+  /** CP15SDISABLE makes a write to the Secure copy Undefined. */
+  readonly lockable?: boolean;
   /** Has a Secure and a Non-secure copy. */
   readonly banked?: boolean;
   /** An operation such as TLBIALL: it has no value, so debuggers do not list it. */
@@ -51,13 +58,17 @@ interface RowOf<Value> {
 
 export interface Row32 extends RowOf<number> {
   readonly encodings?: readonly Encoding32[];
+  /** The register that a read from Non-secure PL1 returns instead. */
+  readonly virtualizedBy?: Register32;
+  /** Bits that an instruction in Non-secure state can change, where they are fewer than `writable`. */
+  readonly nonSecureWritable?: (core: Core) => number;
 }
 
 export interface Row64 extends RowOf<bigint> {
   readonly encodings?: readonly Encoding64[];
 }
 
-interface Storage {
+export interface Storage {
   /** Index in `Core.words` of the Non-secure or only copy; the low word comes first. */
   readonly slot: number;
   /** The same for the Secure copy. It equals `slot` unless the register is banked. */
@@ -77,12 +88,19 @@ function allocateStorage(words: number, banked = false): Storage {
   return { slot, secureSlot: banked ? slot + words : slot };
 }
 
+/** The rows that a reset initializes: all but those that merely view another's storage. */
+export const RESETTABLE_REGISTERS: SystemRegister[] = [];
+
 /** Gives a row its storage. `sharing` names a register whose storage it is another view of. */
-export function defineRegister(row: Row32, sharing?: SystemRegister): Register32 {
+export function defineRegister(row: Row32, sharing?: Storage): Register32 {
   const { slot, secureSlot } = sharing ?? allocateStorage(1, row.banked);
-  return { ...row, width: 32, slot, secureSlot };
+  const register: Register32 = { ...row, width: 32, slot, secureSlot };
+  if (!sharing || row.reset !== undefined) RESETTABLE_REGISTERS.push(register);
+  return register;
 }
 
 export function defineRegister64(row: Row64): Register64 {
-  return { ...row, width: 64, ...allocateStorage(2, row.banked) };
+  const register: Register64 = { ...row, width: 64, ...allocateStorage(2, row.banked) };
+  RESETTABLE_REGISTERS.push(register);
+  return register;
 }
