@@ -2,10 +2,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { InputError } from '../../src/input-error.js';
 import type { BoardName } from '../../src/machine/board.js';
-import { bootKernel } from '../../src/machine/boot/kernel.js';
+import { type BootFiles, bootKernel, checkBoot } from '../../src/machine/boot/kernel.js';
 import { extentOf, type Image, rawImage } from '../../src/machine/images/image.js';
 import { boardFor, placeImage, selectBigEndian, writeSegments } from '../../src/machine/images/load.js';
-import { readImage, readKernel, readRamdisk } from '../../src/machine/images/read-image.js';
+import { type FlatKernel, readImage, readKernel, readRamdisk } from '../../src/machine/images/read-image.js';
 import type { Machine } from '../../src/machine/machine.js';
 import { describeError } from './system-error.js';
 
@@ -27,22 +27,23 @@ const LARGEST_FILE = 500 * 2 ** 20;
 /** The contents of those files at one moment. */
 export class Program {
   private readonly images: { readonly path: string; image: Image }[] = [];
-  private readonly flatKernel: Uint8Array | undefined;
-  private readonly bootFiles: { initrd?: Uint8Array; dtb?: Uint8Array; bios?: Uint8Array };
+  private readonly flatKernel: FlatKernel | undefined;
+  private readonly extras: Pick<BootFiles, 'initrd' | 'dtb' | 'bios'>;
 
   constructor(private readonly options: ProgramOptions) {
     const { image, kernel, loads = [], initrd, dtb, bios } = options;
     if (image !== undefined && kernel !== undefined) throw new InputError('give an image or --kernel, not both');
+    if (image !== undefined && bios !== undefined) throw new InputError('give an image or --bios, not both');
     const path = image ?? kernel;
     if (path !== undefined) {
       const contents = readFile(path, (bytes) => (image === undefined ? readKernel : readImage)(bytes, gunzip));
-      if (contents instanceof Uint8Array) this.flatKernel = contents;
-      else this.images.push({ path, image: contents });
+      if ('segments' in contents) this.images.push({ path, image: contents });
+      else this.flatKernel = contents;
     }
     for (const { path, address } of loads) {
       this.images.push({ path, image: readFile(path, (bytes) => rawImage(address, bytes)) });
     }
-    this.bootFiles = {
+    this.extras = {
       initrd: initrd === undefined ? undefined : readFile(initrd, (bytes) => readRamdisk(bytes, gunzip)),
       dtb: dtb === undefined ? undefined : readFile(dtb, (bytes) => bytes),
       bios: bios === undefined ? undefined : readFile(bios, (bytes) => bytes),
@@ -76,18 +77,26 @@ export class Program {
   /** Settles the addresses, and fails if the machine has no room. It changes nothing in the machine. */
   placeIn(machine: Machine): void {
     for (const named of this.images) named.image = naming(named.path, () => placeImage(machine, named.image));
+    if (!this.empty) checkBoot(machine, this.bootFiles());
   }
 
   /** Loads a machine that has just been reset, and sets its cores going. */
   start(machine: Machine): void {
-    const { kernel, append, entry = this.main?.entry } = this.options;
+    const { entry } = this.options;
+    if (!this.empty) bootKernel(machine, this.bootFiles());
     for (const { image } of this.images) writeSegments(machine, image.segments);
-    if (this.boots) {
-      const loaded = kernel !== undefined && entry !== undefined ? { entry } : undefined;
-      bootKernel(machine, { ...this.bootFiles, append, kernel: this.flatKernel ?? loaded });
-    }
-    if (entry !== undefined && (!this.boots || this.options.entry !== undefined)) machine.board.start(entry);
+    if (entry !== undefined) machine.board.start(entry);
     if (this.main?.bigEndian) selectBigEndian(machine);
+  }
+
+  private bootFiles(): BootFiles {
+    const { flatKernel, main, extras, options } = this;
+    const files = { ...extras, append: options.append };
+    if (flatKernel) return { ...files, kernel: flatKernel.data, kernelAt: flatKernel.at };
+    // Beside firmware, raw files are only data.
+    if (!main || (extras.bios && options.kernel === undefined)) return files;
+    const { start, end } = extentOf(this.images.flatMap(({ image }) => image.segments));
+    return { ...files, kernel: { entry: main.entry, image: { base: start, size: end - start } } };
   }
 
   private get boots(): boolean {
