@@ -28,10 +28,10 @@ export class DebugSystem {
     size: APB_SIZE,
     read: (offset, _size, requester) => {
       const word = offset & ~3;
-      const value = requester.peek ? this.peekPort.read(word) : this.await(word, false, requester).read(word);
+      const value = requester.peek ? this.peekPort.read(word) : this.portFor(word, false, requester).read(word);
       return value === undefined ? undefined : value >>> (8 * (offset - word));
     },
-    write: (offset, size, value, requester) => size === 4 && this.await(offset, true, requester).write(offset, value),
+    write: (offset, size, value, requester) => size === 4 && this.portFor(offset, true, requester).write(offset, value),
   };
   private readonly peekPort = this.port('peek');
   private readonly components = new Map<number, Component>();
@@ -85,9 +85,10 @@ export class DebugSystem {
   }
 
   /** A running core whose access stalls tries its instruction again; for any other master it fails. */
-  private await(offset: number, write: boolean, { core, peek }: Requester): ApbPort {
+  private portFor(offset: number, write: boolean, { core, peek }: Requester): ApbPort {
     const retries = core !== undefined && !peek && core.debug.inInstruction && !core.debug.halted;
-    if (retries && this.systemPort.stalls(offset, write)) core.abandon();
-    return this.systemPort;
+    if (!retries || !this.systemPort.stalls(offset, write)) return this.systemPort;
+    this.machine.scheduler.yieldTurn();
+    return core.abandon();
   }
 }
