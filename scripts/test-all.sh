@@ -21,7 +21,9 @@ install_debian_packages() {
 }
 
 install_debian_packages
-npm ls >/dev/null 2>&1 || npm ci --ignore-scripts
+for folder in . test/adapters; do
+  (cd "$folder" && { npm ls >/dev/null 2>&1 || npm ci --ignore-scripts; })
+done
 
 export A15DBG_REQUIRE_TOOLS=1
 npm run lint
