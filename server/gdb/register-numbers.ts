@@ -1,0 +1,53 @@
+import type { Core } from '../../src/cpu/core.js';
+import { InputError } from '../../src/input-error.js';
+import {
+  BANKED_REGISTERS,
+  CPSR,
+  DOUBLE_REGISTERS,
+  FPSCR,
+  GENERAL_REGISTERS,
+  QUAD_REGISTERS,
+  type Register,
+  SINGLE_REGISTERS,
+  SYSTEM_VIEWS,
+} from '../probe/registers.js';
+import type { Connection } from './connection.js';
+
+export type NumberedRegisters = readonly (readonly [number, Register])[];
+
+function numbered(first: number, registers: readonly Register[]): NumberedRegisters {
+  return registers.map((register, index) => [first + index, register]);
+}
+
+/** The `g` packet. GDB's own numbering leaves a gap before the CPSR, where the FPA once was. */
+export const CORE_SET = [...numbered(0, GENERAL_REGISTERS), ...numbered(25, [CPSR])];
+export const VFP_SET = numbered(26, [...DOUBLE_REGISTERS, FPSCR]);
+export const BANKED_SET = numbered(59, BANKED_REGISTERS);
+/** GDB makes these views itself; LLDB needs them described. */
+export const ALIAS_SET = numbered(96, [...SINGLE_REGISTERS, ...QUAD_REGISTERS]);
+/** These numbers move when a register is added. */
+export const SYSTEM_SET = numbered(144, SYSTEM_VIEWS);
+
+const BY_NUMBER = new Map([...CORE_SET, ...VFP_SET, ...BANKED_SET, ...ALIAS_SET, ...SYSTEM_SET]);
+
+export function registerNumbered(number: number): Register {
+  const register = BY_NUMBER.get(number);
+  if (!register) throw new InputError(`there is no register ${number}`);
+  return register;
+}
+
+/** In hex, in the byte order of the image, which is the one that GDB assumes. */
+export function encodeRegister({ probe }: Connection, core: Core, register: Register): string {
+  const digits = register
+    .read(core)
+    .toString(16)
+    .padStart(2 * register.bytes, '0');
+  if (probe.session.bigEndian) return digits;
+  let reversed = '';
+  for (let end = digits.length; end > 0; end -= 2) reversed += digits.slice(end - 2, end);
+  return reversed;
+}
+
+export function decodeRegister({ probe }: Connection, bytes: Buffer): bigint {
+  return BigInt(`0x${(probe.session.bigEndian ? bytes : Buffer.from(bytes).reverse()).toString('hex')}`);
+}

@@ -1,0 +1,41 @@
+import type { Channel, Protocol } from '../net/channel.js';
+import type { Probe } from '../probe/probe.js';
+import { executeLine, MAX_LINE_LENGTH } from './execute.js';
+
+const LINE_FEED = 0x0a;
+/** Room for a line of the greatest length in any UTF-8. */
+const MAX_LINE_BYTES = 4 * MAX_LINE_LENGTH;
+
+/** Serves the monitor commands a line at a time, with no prompt. */
+export class MonitorSocket implements Protocol {
+  private pending: Buffer = Buffer.alloc(0);
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly probe: Probe,
+  ) {}
+
+  receive(bytes: Buffer): void {
+    this.pending = Buffer.concat([this.pending, bytes]);
+  }
+
+  serveNext(): boolean {
+    const { channel, pending, probe } = this;
+    const end = pending.indexOf(LINE_FEED);
+    if (end < 0) {
+      if (pending.length <= MAX_LINE_BYTES) return false;
+      channel.write(`error: the line is longer than ${MAX_LINE_LENGTH} characters\n`);
+      channel.close();
+      return false;
+    }
+    const line = pending.toString('utf8', 0, end).trim();
+    this.pending = pending.subarray(end + 1);
+    const { session, machine } = probe;
+    if (line) channel.write(executeLine(line, { session, machine, probe, core: machine.cores[0], gdb: undefined }));
+    return true;
+  }
+
+  closed(): void {
+    this.pending = Buffer.alloc(0);
+  }
+}

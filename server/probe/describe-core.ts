@@ -1,0 +1,9 @@
+import { modeName } from '../../src/cpu/banked-registers.js';
+import type { Core } from '../../src/cpu/core.js';
+
+const ACTIVITIES = { running: [], wfi: ['in WFI'], wfe: ['in WFE'], off: ['powered off'] };
+
+/** Such as `Supervisor, Secure, in WFI`. */
+export function describeCore(core: Core): string {
+  return [modeName(core.mode), core.secure ? 'Secure' : 'Non-secure', ...ACTIVITIES[core.state.activity]].join(', ');
+}
