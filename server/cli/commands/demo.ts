@@ -6,6 +6,7 @@ import { packageFile } from '../package.js';
 import { MACHINE_FLAGS, sessionOptionsOf, withFlags } from '../session-flags.js';
 
 const THINGS_TO_TRY = [
+  ['set breakpoint always-inserted on', ''],
   ['hbreak count_primes', 'takes one of the six breakpoint pairs'],
   ['continue', ''],
   ['monitor reg DBGBCR0', 'the register behind that breakpoint'],
