@@ -28,3 +28,8 @@ export function hex(value: number | bigint, digits = 8): string {
   const unsigned = typeof value === 'number' && value < 0 ? value >>> 0 : value;
   return `0x${unsigned.toString(16).padStart(digits, '0')}`;
 }
+
+/** The word with its bytes in reverse order, unsigned. */
+export function byteSwap(value: number): number {
+  return ((value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24)) >>> 0;
+}

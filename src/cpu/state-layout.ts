@@ -25,6 +25,10 @@ export const enum State {
   /** The address tagged by the local exclusive monitor with bit 0 set, or 0 in the Open state. */
   Exclusive = 108,
   Fpscr = 112,
+  /** Left by compiled code: its exit, and the last indirect branch whose target it did not hold. */
+  Exit = 116,
+  BranchSite = 120,
+  BranchTarget = 124,
   /** 64 bytes that one instruction may use to pass values to and from its helper. */
   Scratch = 128,
   /** D0 to D31. */

@@ -23,32 +23,51 @@ export class Marks {
   private readonly codeByOwner = new Map<object, readonly number[]>();
   private readonly dataByOwner = new Map<object, readonly DataRange[]>();
   private readonly stepwiseOwners = new Set<object>();
-  private code = new Set<number>();
-  private data: readonly DataRange[] = [];
+  /** How many times each halfword is marked, by signed address. */
+  private readonly code = new Map<number, number>();
+  private readonly data: DataRange[] = [];
 
   /** Whether any instruction is marked. */
   anyCode = false;
 
-  /** Replaces the halfwords that `owner` marks. An instruction is marked if either of its halfwords is. */
-  setCode(owner: object, addresses: readonly number[]): void {
-    const before = this.code;
-    this.codeByOwner.set(owner, addresses);
-    this.code = new Set([...this.codeByOwner.values()].flat().map((address) => address & ~1));
-    this.anyCode = this.code.size > 0;
-    for (const address of this.code) if (!before.has(address)) this.observer?.codeMarked(address >>> 0);
+  /** An instruction is marked if either of its halfwords is. */
+  addCode(address: number): void {
+    const count = this.code.get(address & ~1) ?? 0;
+    this.code.set(address & ~1, count + 1);
+    this.anyCode = true;
+    if (count === 0) this.observer?.codeMarked((address & ~1) >>> 0);
   }
 
+  removeCode(address: number): void {
+    const count = this.code.get(address & ~1) ?? 0;
+    if (count > 1) this.code.set(address & ~1, count - 1);
+    else this.code.delete(address & ~1);
+    this.anyCode = this.code.size + this.stepwiseOwners.size > 0;
+  }
+
+  /** Replaces the halfwords that `owner` marks. */
+  setCode(owner: object, addresses: readonly number[]): void {
+    for (const address of addresses) this.addCode(address);
+    for (const address of this.codeByOwner.get(owner) ?? []) this.removeCode(address);
+    this.codeByOwner.set(owner, addresses);
+  }
+
+  /** Replaces the ranges that `owner` marks. */
   setData(owner: object, ranges: readonly DataRange[]): void {
-    const before = new Set(this.data);
-    this.dataByOwner.set(owner, ranges);
-    this.data = [...this.dataByOwner.values()].flat();
-    for (const range of ranges) if (!before.has(range)) this.observer?.dataMarked(range);
+    for (const range of this.dataByOwner.get(owner) ?? []) this.data.splice(this.data.indexOf(range), 1);
+    if (ranges.length > 0) this.dataByOwner.set(owner, ranges);
+    else this.dataByOwner.delete(owner);
+    for (const range of ranges) {
+      this.data.push(range);
+      this.observer?.dataMarked(range);
+    }
   }
 
   /** Marks every instruction of one core, which then runs in the interpreter; for mismatch breakpoints. */
   setEveryInstruction(core: object, marked: boolean): void {
     if (marked) this.stepwiseOwners.add(core);
     else this.stepwiseOwners.delete(core);
+    this.anyCode = this.code.size + this.stepwiseOwners.size > 0;
   }
 
   marksEveryInstruction(core: object): boolean {

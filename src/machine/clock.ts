@@ -29,6 +29,11 @@ export class Clock {
     return this.state.sliceStart + (this.running ? this.spentInSlice(this.running) : 0);
   }
 
+  /** The core whose slice is in progress. */
+  get runningCore(): Core | undefined {
+    return this.running;
+  }
+
   get nextDeadline(): number {
     return this.state.nextDeadline;
   }

@@ -72,7 +72,8 @@ export class Machine {
 
   /** Resets cores and devices, and keeps RAM. Only `power-on` resets the debug logic too. */
   reset(kind: 'power-on' | 'system'): void {
-    for (const core of this.cores) resetCore(core, kind === 'power-on' ? ['core', 'core-power', 'debug'] : ['core']);
+    for (const core of this.cores)
+      resetCore(core, kind === 'power-on' ? ['core', 'cluster', 'core-power', 'debug'] : ['core', 'cluster']);
     if (kind === 'power-on') this.debug.reset();
     this.board.reset();
   }

@@ -9,6 +9,7 @@ export class Snapshots {
   /**
    * `state` holds plain data: primitives, typed arrays, arrays, plain objects, Maps and Sets. Restoring keeps the
    * identity of `state` and of its typed-array properties; other properties are replaced, so keep no alias of them.
+   * A frozen object is shared, not copied.
    */
   track<T extends object>(state: T): T {
     this.tracked.push(state);
@@ -39,7 +40,7 @@ export class Snapshots {
 export type Snapshot = readonly Record<string, unknown>[];
 
 function copy(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) return value;
+  if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value;
   if (ArrayBuffer.isView(value)) return (value as Uint8Array).slice();
   if (Array.isArray(value)) return value.map(copy);
   if (value instanceof Set) return new Set(value);

@@ -30,21 +30,29 @@ export class StopPoints {
   constructor(private readonly marks: Marks) {}
 
   addBreakpoint(breakpoint: Breakpoint): void {
-    this.setBreakpointsAt(breakpoint.address, (others) => [...others, breakpoint]);
+    const address = (breakpoint.address & ~1) >>> 0;
+    this.breakpoints.set(address, [...(this.breakpoints.get(address) ?? []), breakpoint]);
+    this.marks.addCode(address);
   }
 
   removeBreakpoint(breakpoint: Breakpoint): void {
-    this.setBreakpointsAt(breakpoint.address, (all) => all.filter((other) => other !== breakpoint));
+    const address = (breakpoint.address & ~1) >>> 0;
+    const present = this.breakpoints.get(address) ?? [];
+    if (!present.includes(breakpoint)) return;
+    if (present.length > 1) this.breakpoints.set(address, present.toSpliced(present.indexOf(breakpoint), 1));
+    else this.breakpoints.delete(address);
+    this.marks.removeCode(address);
   }
 
   addWatchpoint(watchpoint: Watchpoint): void {
+    const { address, length, kind } = watchpoint;
     this.watchpoints.add(watchpoint);
-    this.markData();
+    this.marks.setData(watchpoint, [{ start: address, end: address + length, access: WATCHED[kind] }]);
   }
 
   removeWatchpoint(watchpoint: Watchpoint): void {
     this.watchpoints.delete(watchpoint);
-    this.markData();
+    this.marks.setData(watchpoint, []);
   }
 
   /** Leaves the current instruction if a breakpoint stops it. */
@@ -61,22 +69,5 @@ export class StopPoints {
       if (!overlaps || !(WATCHED[kind] & access) || condition?.(core) === false) continue;
       core.machine.stopBeforeInstruction({ kind: 'watchpoint', core, watch: kind, address: Math.max(address, start) });
     }
-  }
-
-  private setBreakpointsAt(address: number, change: (present: Breakpoint[]) => Breakpoint[]): void {
-    const key = (address & ~1) >>> 0;
-    const changed = change(this.breakpoints.get(key) ?? []);
-    if (changed.length > 0) this.breakpoints.set(key, changed);
-    else this.breakpoints.delete(key);
-    this.marks.setCode(this, [...this.breakpoints.keys()]);
-  }
-
-  private markData(): void {
-    const ranges = [...this.watchpoints].map(({ address, length, kind }) => ({
-      start: address,
-      end: address + length,
-      access: WATCHED[kind],
-    }));
-    this.marks.setData(this, ranges);
   }
 }

@@ -317,7 +317,7 @@ export class Builder {
   }
 
   private inGuestOrder<Type extends ValueType>(format: Format, value: Value<ValueType> | number): Value<Type> {
-    let ordered = value as Word;
+    let ordered: Word = typeof value === 'number' ? value : { node: value.node };
     if (this.context.has(ContextBit.BigEndian) && format >= Format.U16 && format <= Format.I32) {
       ordered = this.byteSwap(ordered);
       if (format !== Format.I32) ordered = format === Format.S16 ? this.shrS(ordered, 16) : this.shrU(ordered, 16);

@@ -1,0 +1,182 @@
+import type { Core } from '../cpu/core.js';
+import type { Machine } from '../machine/machine.js';
+import { Access } from '../memory/access.js';
+import { tlbEntry } from '../memory/fast-tlb.js';
+import { CodePages, type CodeRuns } from './code-pages.js';
+import type { Helper } from './ir/op.js';
+import { JumpCache, type RegionKey } from './jump-cache.js';
+import type { Profile } from './profile.js';
+import type { Node } from './region/graph.js';
+import type { Statistics } from './statistics.js';
+import type { FunctionBody } from './wasm/function-writer.js';
+import { EXIT_BITS, RegionEmitter } from './wasm/region-emitter.js';
+import { Runtime } from './wasm/runtime.js';
+
+/** Compiled code with one entry. */
+export interface Region extends RegionKey {
+  /** Its place in the function table. */
+  readonly index: number;
+  readonly instructions: number;
+  readonly bytes: number;
+  readonly runs: CodeRuns;
+  /** The same runs by signed virtual address. */
+  readonly virtualRuns: CodeRuns;
+  readonly exits: Int32Array;
+  readonly helpers: readonly Helper[];
+  /** Entries after which it is looked at again. */
+  patience: number;
+  /** Present until its batch is compiled. */
+  body: FunctionBody | undefined;
+}
+
+/** Past either limit all code is dropped, and what is still hot is compiled again. */
+const MOST_REGIONS = 1 << 15;
+const MOST_BYTES = 32 << 20;
+
+function runsOf(nodes: readonly Node[], start: (node: Node) => number): CodeRuns {
+  const runs: number[] = [];
+  for (const node of nodes) {
+    const last = runs.length - 2;
+    const continues = last >= 0 && runs[last] + runs[last + 1] === start(node) && (start(node) & 0xfff) !== 0;
+    if (continues) runs[last + 1] += node.instruction.size;
+    else runs.push(start(node), node.instruction.size);
+  }
+  return runs;
+}
+
+/** Holds the regions, and drops those whose code has changed. */
+export class CodeCache {
+  readonly pages: CodePages<Region>;
+  readonly jumps: JumpCache;
+  /** Regions that wait to be compiled together, since a module costs more than a small region. */
+  batch: Region[] = [];
+  private readonly regions: (Region | undefined)[] = [];
+  private readonly freeIndexes: number[] = [];
+  private readonly byLocation = new Map<number, Region[]>();
+  private bytes = 0;
+  private lazyRuntime: Runtime | undefined;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly profile: Profile,
+    private readonly statistics: Statistics,
+  ) {
+    this.jumps = new JumpCache(machine.arena);
+    this.pages = new CodePages((hostPage) => {
+      for (const { mmu } of machine.cores) mmu.forEachFastTlb((fast) => fast.protect(hostPage));
+    });
+  }
+
+  get runtime(): Runtime {
+    return (this.lazyRuntime ??= new Runtime(this.machine.arena.memory, MOST_REGIONS, this.jumps.base, [
+      (state, address, access) => this.resolve(this.coreAt(state), address, access),
+      (state, number, a, b) => {
+        this.statistics.helperCalls++;
+        return this.at(number).helpers[number & ((1 << EXIT_BITS) - 1)](this.coreAt(state), a, b) ?? 0;
+      },
+    ]));
+  }
+
+  /** The region that an exit or helper number belongs to. */
+  at(number: number): Region {
+    return this.regions[number >>> EXIT_BITS]!;
+  }
+
+  find(location: number, context: number, page: number): Region | undefined {
+    return this.byLocation
+      .get(location >> 1)
+      ?.find((r) => r.location === location && r.context === context && r.page === page);
+  }
+
+  hasRegionAt(location: number): boolean {
+    return this.byLocation.has(location >> 1);
+  }
+
+  /** Adds a region, whose nodes are in reverse postorder, to the batch. */
+  add(core: Core, key: RegionKey, nodes: readonly Node[], patience: number): void {
+    if (this.bytes > MOST_BYTES || this.regions.length - this.freeIndexes.length === MOST_REGIONS) this.clear();
+    const index = this.freeIndexes.pop() ?? this.regions.length;
+    const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
+    const { body, exits, helpers } = new RegionEmitter(index, key.context, fixed).emit(nodes[0]);
+    const region: Region = {
+      location: key.location,
+      context: key.context,
+      page: key.page,
+      index,
+      instructions: nodes.length,
+      bytes: body.bytes.length,
+      runs: runsOf(nodes, (node) => node.host),
+      virtualRuns: runsOf(nodes, (node) => node.location & ~1),
+      exits,
+      helpers,
+      patience,
+      body,
+    };
+    this.regions[index] = region;
+    this.byLocation.set(key.location >> 1, [...(this.byLocation.get(key.location >> 1) ?? []), region]);
+    this.pages.add(region, region.runs);
+    this.batch.push(region);
+    this.bytes += region.bytes;
+    this.statistics.regions++;
+    this.statistics.compiledInstructions += nodes.length;
+  }
+
+  compileBatch(): void {
+    this.runtime.install(this.batch.map(({ index, body }) => ({ index, body: body! })));
+    for (const region of this.batch) {
+      region.body = undefined;
+      this.jumps.set(region, region.index, region.patience);
+    }
+    this.batch = [];
+    this.statistics.modules++;
+  }
+
+  remove(region: Region): void {
+    if (this.regions[region.index] !== region) return;
+    const others = this.byLocation.get(region.location >> 1)!.filter((other) => other !== region);
+    if (others.length > 0) this.byLocation.set(region.location >> 1, others);
+    else this.byLocation.delete(region.location >> 1);
+    if (region.body) this.batch = this.batch.filter((other) => other !== region);
+    else this.runtime.remove(region.index);
+    this.jumps.delete(region);
+    this.pages.remove(region, region.runs);
+    this.regions[region.index] = undefined;
+    this.freeIndexes.push(region.index);
+    this.bytes -= region.bytes;
+  }
+
+  /** Drops what was compiled from bytes that are about to change. */
+  invalidate(host: number, length: number): void {
+    for (const region of this.pages.ownersOf(host, length)) {
+      this.remove(region);
+      this.profile.cool(region.location);
+      this.statistics.invalidations++;
+    }
+  }
+
+  /** Drops the regions that hold an instruction at a virtual address, in whatever address space. */
+  invalidateVirtual(address: number): void {
+    const covers = (runs: CodeRuns): boolean =>
+      runs.some((start, at) => !(at & 1) && (address - start) >>> 0 < runs[at + 1]);
+    for (const region of this.regions) if (region && covers(region.virtualRuns)) this.remove(region);
+  }
+
+  private clear(): void {
+    for (const region of this.regions) if (region) this.remove(region);
+    this.profile.clear();
+    this.statistics.flushes++;
+  }
+
+  private coreAt(state: number): Core {
+    const { cores } = this.machine;
+    let id = 0;
+    while (cores[id].base !== state) id++;
+    return cores[id];
+  }
+
+  private resolve({ mmu }: Core, address: number, access: Access): number {
+    this.statistics.tlbMisses++;
+    const host = access === Access.Execute ? mmu.resolveCode(address >>> 0) : mmu.resolve(address >>> 0, access);
+    return host === 0 ? 0 : tlbEntry(address, host);
+  }
+}

@@ -1,0 +1,52 @@
+const enum Heat {
+  Bits = 20,
+  Most = 0xffff,
+}
+
+const MOST_TARGETS = 256;
+const MOST_SITES = 65536;
+
+function slotOf(location: number): number {
+  return Math.imul(location, 0x9e3779b1) >>> (32 - Heat.Bits);
+}
+
+/** What the interpreter has seen of the guest's control flow. It only guides compilation, so it may be wrong. */
+export class Profile {
+  private readonly entries = new Uint16Array(1 << Heat.Bits);
+  private readonly targets = new Map<number, number[]>();
+
+  /** Counts an entry to the block at a location, and returns the count. */
+  noteEntry(location: number): number {
+    const slot = slotOf(location);
+    return this.entries[slot] === Heat.Most ? Heat.Most : ++this.entries[slot];
+  }
+
+  heat(location: number): number {
+    return this.entries[slotOf(location)];
+  }
+
+  /** The block must earn its compilation again, but still counts as one that has run. */
+  cool(location: number): void {
+    this.entries[slotOf(location)] = 1;
+  }
+
+  noteTarget(site: number, target: number): void {
+    const known = this.targets.get(site >> 1);
+    if (known) {
+      if (known.length < MOST_TARGETS && !known.includes(target)) known.push(target);
+      return;
+    }
+    if (this.targets.size === MOST_SITES) this.targets.clear();
+    this.targets.set(site >> 1, [target]);
+  }
+
+  /** Where the indirect branch at a location has gone. */
+  targetsOf(site: number): readonly number[] {
+    return this.targets.get(site >> 1) ?? [];
+  }
+
+  clear(): void {
+    this.entries.fill(0);
+    this.targets.clear();
+  }
+}

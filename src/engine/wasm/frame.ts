@@ -1,0 +1,109 @@
+import { State } from '../../cpu/state-layout.js';
+import { Page } from '../../memory/arena.js';
+import type { TlbTable } from '../../memory/fast-tlb.js';
+import type { Format, ValueType } from '../ir/op.js';
+import { FunctionWriter } from './function-writer.js';
+import { Wasm, WasmType } from './opcodes.js';
+
+/** Host addresses that are the same whenever a region runs, as they are on a machine with one core. */
+export interface FixedAddresses {
+  readonly state: number;
+  readonly tlb: number;
+}
+
+type LocalType = ValueType | 'i64';
+
+export type TemporaryCounts = Record<LocalType, number>;
+
+const WASM_TYPES: Record<LocalType, WasmType> = {
+  i32: WasmType.I32,
+  i64: WasmType.I64,
+  f32: WasmType.F32,
+  f64: WasmType.F64,
+  v128: WasmType.V128,
+};
+
+/** A region's only parameter is the host address of the core's state. */
+export const STATE_PARAMETER = 0;
+
+/** The locals of a region: words of the core's state that it keeps to hand, and the values of one instruction. */
+export class Frame {
+  readonly code = new FunctionWriter(1);
+  /** By `State` offset over 4. */
+  private readonly cached: (number | undefined)[] = [];
+  private readonly changed = new Set<number>();
+  private readonly temporaries: Record<LocalType, number[]> = { i32: [], i64: [], f32: [], f64: [], v128: [] };
+  private inUse: TemporaryCounts = { i32: 0, i64: 0, f32: 0, f64: 0, v128: 0 };
+
+  constructor(private readonly fixed: FixedAddresses | undefined) {}
+
+  /** The local that stands for a word of the state. */
+  local(offset: State): number {
+    return (this.cached[offset >> 2] ??= this.code.newLocal());
+  }
+
+  get(offset: State): FunctionWriter {
+    return this.code.get(this.local(offset));
+  }
+
+  set(offset: State): void {
+    this.changed.add(offset);
+    this.code.set(this.local(offset));
+  }
+
+  /** A local that is free until the next instruction begins. */
+  temporary(type: LocalType = 'i32'): number {
+    return (this.temporaries[type][this.inUse[type]++] ??= this.code.newLocal(WASM_TYPES[type]));
+  }
+
+  /** Frees the temporaries. The result lets an instruction that is still being written take its own back. */
+  beginInstruction(inUse = { i32: 0, i64: 0, f32: 0, f64: 0, v128: 0 }): TemporaryCounts {
+    return (this.inUse = inUse);
+  }
+
+  /** Pushes the address operand for `loadState` or `storeState`. */
+  stateBase(): FunctionWriter {
+    return this.fixed ? this.code.constant(0) : this.code.get(STATE_PARAMETER);
+  }
+
+  loadState(offset: number, format?: Format): FunctionWriter {
+    return this.code.load(offset + (this.fixed?.state ?? 0), format);
+  }
+
+  storeState(offset: number, format?: Format): FunctionWriter {
+    return this.code.store(offset + (this.fixed?.state ?? 0), format);
+  }
+
+  /** Pushes the state's host address as a value. */
+  stateAddress(): FunctionWriter {
+    return this.fixed ? this.code.constant(this.fixed.state) : this.code.get(STATE_PARAMETER);
+  }
+
+  /** Replaces the virtual address on the stack with its entry in the fast TLB. */
+  lookUp(table: TlbTable): FunctionWriter {
+    return this.loadEntry(table, this.code.with(Wasm.ShrU, Page.Shift).with(Wasm.Shl, 2));
+  }
+
+  /** Pushes the entry of a known address. */
+  lookUpConstant(table: TlbTable, address: number): FunctionWriter {
+    return this.loadEntry(table + 4 * (address >>> Page.Shift), this.code.constant(0));
+  }
+
+  writeLoads(): void {
+    this.cached.forEach((local, index) => {
+      this.stateBase();
+      this.loadState(4 * index).set(local!);
+    });
+  }
+
+  writeStores(): void {
+    for (const offset of this.changed) {
+      this.stateBase().get(this.local(offset));
+      this.storeState(offset);
+    }
+  }
+
+  private loadEntry(offset: number, code: FunctionWriter): FunctionWriter {
+    return this.fixed ? code.load(this.fixed.tlb + offset) : this.get(State.Tlb).byte(Wasm.Add).load(offset);
+  }
+}

@@ -1,0 +1,265 @@
+import { State } from '../../cpu/state-layout.js';
+import { Access, accessBytes, naturalAlignMask, requiredAlignMask } from '../../memory/access.js';
+import { Page } from '../../memory/arena.js';
+import { tableFor, TlbTable } from '../../memory/fast-tlb.js';
+import type { Instruction } from '../instruction.js';
+import { FORMAT_TYPES, type Helper, Likelihood, NODE_WORDS, Op, OpWord, type ValueType } from '../ir/op.js';
+import { type FlagEmitter, Known } from './flag-emitter.js';
+import type { Frame, TemporaryCounts } from './frame.js';
+import type { FunctionWriter } from './function-writer.js';
+import { Wasm, WasmType } from './opcodes.js';
+import { Import } from './runtime.js';
+import { isPure, Placement, planValues } from './value-plan.js';
+
+/** What an instruction needs from the region around it. */
+export interface Surroundings {
+  readonly frame: Frame;
+  readonly flags: FlagEmitter;
+  readonly checksAlignment: boolean;
+  /** Leaves for the interpreter, in front of the instruction. */
+  restart(): void;
+  /** Follows the branch of an IR node; the target of an indirect one is on the stack. */
+  branch(node: number): void;
+  /** How likely the arm of an If is, given the IR node that ends it. */
+  likelihood(lastNode: number): Likelihood;
+  helperNumber(helper: Helper): number;
+}
+
+const SWAP = Access.Read | Access.Write;
+
+const PLAIN_OPCODES: Partial<Record<Op, Wasm>> = {
+  [Op.Add]: Wasm.Add,
+  [Op.Sub]: Wasm.Sub,
+  [Op.Mul]: Wasm.Mul,
+  [Op.And]: Wasm.And,
+  [Op.Or]: Wasm.Or,
+  [Op.Xor]: Wasm.Xor,
+  [Op.Shl]: Wasm.Shl,
+  [Op.ShrU]: Wasm.ShrU,
+  [Op.ShrS]: Wasm.ShrS,
+  [Op.Ror]: Wasm.Rotr,
+  [Op.Eq]: Wasm.Eq,
+  [Op.Ne]: Wasm.Ne,
+  [Op.LtU]: Wasm.LtU,
+  [Op.LtS]: Wasm.LtS,
+  [Op.Clz]: Wasm.Clz,
+  [Op.SignExtend8]: Wasm.Extend8S,
+  [Op.SignExtend16]: Wasm.Extend16S,
+};
+
+/** Writes the IR of one instruction as WebAssembly. */
+export class InstructionEmitter {
+  private readonly frame: Frame;
+  private readonly code: FunctionWriter;
+  private readonly plan: readonly Placement[];
+  private readonly temporariesInUse: TemporaryCounts;
+  /** By node index. */
+  private readonly locals: number[] = [];
+  /** The local with the host address of the last span, less the TLB's bias. */
+  private pointer = 0;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly instruction: Instruction,
+    private readonly location: number,
+  ) {
+    this.frame = around.frame;
+    this.code = around.frame.code;
+    this.plan = planValues(instruction);
+    this.temporariesInUse = this.frame.beginInstruction();
+  }
+
+  /** Returns whether the code falls through to the next instruction. */
+  emit(): boolean {
+    return this.arm(0);
+  }
+
+  private word(index: number): number {
+    return this.instruction.code[this.instruction.start + index];
+  }
+
+  private arm(first: number): boolean {
+    for (let node = first; ; node += NODE_WORDS) {
+      const op: Op = this.word(node) & OpWord.Mask;
+      if (op === Op.End || op === Op.Else || op === Op.EndIf) return true;
+      if (op === Op.System) {
+        this.around.restart();
+        return false;
+      }
+      if (op === Op.Branch || op === Op.BranchIndirect) {
+        if (op === Op.BranchIndirect) this.push(this.word(node + 1));
+        this.around.branch(node);
+        this.frame.beginInstruction(this.temporariesInUse);
+        return false;
+      }
+      if (op === Op.If) {
+        node = this.conditional(node);
+        if (node < 0) return false;
+      } else if (!isPure(op)) this.effect(op, node);
+      else if (this.plan[node / NODE_WORDS] === Placement.Local) {
+        this.compute(op, node);
+        this.keep(node, this.typeOf(op, node));
+      }
+    }
+  }
+
+  /** Returns the offset of the EndIf, or -1 if neither arm comes to it. */
+  private conditional(node: number): number {
+    const { flags } = this.around;
+    let end = this.word(node + 2) - NODE_WORDS;
+    this.push(this.word(node + 1));
+    this.code.if(this.word(node + 3) || this.around.likelihood(end - NODE_WORDS));
+    const before = flags.known;
+    const thenPasses = this.arm(node + NODE_WORDS);
+    const afterThen = thenPasses ? flags.known : Known.Everything;
+    flags.known = before;
+    let elsePasses = true;
+    if (this.word(end) === Op.Else) {
+      this.code.byte(Wasm.Else);
+      elsePasses = this.arm(end + NODE_WORDS);
+      end = this.word(end + 2) - NODE_WORDS;
+    }
+    flags.known = afterThen & (elsePasses ? flags.known : Known.Everything);
+    this.code.end();
+    if (thenPasses || elsePasses) return end;
+    this.code.byte(Wasm.Unreachable);
+    return -1;
+  }
+
+  private effect(op: Op, node: number): void {
+    const { code, frame } = this;
+    const { flags } = this.around;
+    const a = this.word(node + 1);
+    const b = this.word(node + 2);
+    const c = this.word(node + 3);
+    switch (op) {
+      case Op.SetRegister:
+        this.push(b);
+        return frame.set(State.Registers + 4 * a);
+      case Op.FlagsOfAdd:
+      case Op.FlagsOfSub:
+        this.push(a).push(b);
+        return flags.setFromOperands(op === Op.FlagsOfAdd);
+      case Op.SetState:
+        frame.stateBase();
+        this.push(c).frame.storeState(a, b);
+        return;
+      case Op.Span:
+        return this.span(a, b);
+      case Op.Store:
+        code.get(this.pointer);
+        this.push(c).code.store(a + TlbTable.Bias, b);
+        return;
+      case Op.Call:
+        frame.stateAddress().constant(this.around.helperNumber(this.instruction.helpers[c]));
+        this.push(a).push(b).code.op(Wasm.Call, Import.CallHelper);
+        if (this.plan[node / NODE_WORDS] === Placement.Unused) code.byte(Wasm.Drop);
+        else this.keep(node, 'i32');
+        return;
+    }
+    this.push(a);
+    if (op === Op.SetNZ) flags.setNZ();
+    else if (op === Op.SetCarry) flags.setCarry();
+    else if (op === Op.SetOverflow) flags.setOverflow();
+    else flags.setNZCV();
+  }
+
+  /** Finds the span in the fast TLB, else asks the MMU, else leaves the instruction to the interpreter. */
+  private span(addressNode: number, access: Access): void {
+    const { code, frame } = this;
+    const address = frame.temporary();
+    const entry = frame.temporary();
+    const bytes = accessBytes(access);
+    const alignMask = this.around.checksAlignment ? naturalAlignMask(access) : requiredAlignMask(access);
+    this.push(addressNode).code.set(address);
+    const found = code.open(Wasm.Block);
+    if (!(access & Access.Unprivileged) && (access & SWAP) !== SWAP) {
+      const missed = code.open(Wasm.Block);
+      if (alignMask !== 0) code.get(address).with(Wasm.And, alignMask).brIf(missed, Likelihood.Unlikely);
+      if (bytes > alignMask + 1) {
+        code
+          .get(address)
+          .with(Wasm.And, Page.OffsetMask)
+          .with(Wasm.GtU, Page.Size - bytes);
+        code.brIf(missed, Likelihood.Unlikely);
+      }
+      code.get(address);
+      frame.lookUp(tableFor(access)).tee(entry).brIf(found, Likelihood.Likely).end();
+    }
+    frame.stateAddress().get(address).constant(access).op(Wasm.Call, Import.Resolve);
+    code.tee(entry).brIf(found, Likelihood.Likely);
+    this.around.restart();
+    code.end().get(address).get(entry).byte(Wasm.Add).set(entry);
+    this.pointer = entry;
+  }
+
+  private keep(node: number, type: ValueType): void {
+    this.code.set((this.locals[node / NODE_WORDS] = this.frame.temporary(type)));
+  }
+
+  private push(node: number): this {
+    if (this.plan[node / NODE_WORDS] === Placement.Local) this.code.get(this.locals[node / NODE_WORDS]);
+    else this.compute(this.word(node) & OpWord.Mask, node);
+    return this;
+  }
+
+  private typeOf(op: Op, node: number): ValueType {
+    if (op === Op.Host) return this.instruction.operations[this.word(node) >> OpWord.Bits].result;
+    return op === Op.GetState || op === Op.Load ? FORMAT_TYPES[this.word(node + 2)] : 'i32';
+  }
+
+  private compute(op: Op, node: number): unknown {
+    const { code, frame } = this;
+    const a = this.word(node + 1);
+    const b = this.word(node + 2);
+    switch (op) {
+      case Op.Constant:
+        return code.constant(a);
+      case Op.Address:
+        return code.constant((this.location & ~1) + a);
+      case Op.GetRegister:
+        return frame.get(State.Registers + 4 * a);
+      case Op.Condition:
+        return this.around.flags.condition(a);
+      case Op.GetState:
+        frame.stateBase();
+        return frame.loadState(a, b);
+      case Op.Load:
+        return code.get(this.pointer).load(a + TlbTable.Bias, b);
+      case Op.Select:
+        return this.push(b)
+          .push(this.word(node + 3))
+          .push(a)
+          .code.byte(Wasm.Select);
+      case Op.MulHighU:
+      case Op.MulHighS:
+        for (const operand of [a, b]) this.push(operand).code.byte(op === Op.MulHighU ? Wasm.ExtendU : Wasm.ExtendS);
+        return code.byte(Wasm.I64Mul).op(Wasm.I64Const, 32).byte(Wasm.I64ShrU).byte(Wasm.Wrap);
+      case Op.DivU:
+      case Op.DivS:
+        return this.divide(a, b, op === Op.DivS);
+      case Op.Host:
+        return this.instruction.operations[this.word(node) >> OpWord.Bits].emit({
+          code,
+          push: (operand) => void this.push(this.word(node + 1 + operand)),
+          scratch: (type) => frame.temporary(type),
+        });
+    }
+    this.push(a);
+    if (op <= Op.LtS) this.push(b);
+    return code.byte(PLAIN_OPCODES[op]!);
+  }
+
+  /** WebAssembly traps on a divisor of 0, and may on one of -1. For both, the product is the quotient. */
+  private divide(dividend: number, divisor: number, signed: boolean): void {
+    const { code } = this;
+    this.push(divisor);
+    if (signed) code.with(Wasm.Add, 1).with(Wasm.GtU, 1);
+    code.if(Likelihood.Likely, WasmType.I32);
+    this.push(dividend)
+      .push(divisor)
+      .code.byte(signed ? Wasm.DivS : Wasm.DivU)
+      .byte(Wasm.Else);
+    this.push(dividend).push(divisor).code.byte(Wasm.Mul).end();
+  }
+}

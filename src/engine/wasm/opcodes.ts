@@ -1,0 +1,18 @@
+// prettier-ignore
+export const enum Wasm {
+  Unreachable = 0x00, Block = 0x02, Loop = 0x03, If = 0x04, Else = 0x05, End = 0x0b,
+  Br = 0x0c, BrIf = 0x0d, BrTable = 0x0e, Return = 0x0f, Call = 0x10, CallIndirect = 0x11, Drop = 0x1a, Select = 0x1b,
+  LocalGet = 0x20, LocalSet = 0x21, LocalTee = 0x22,
+  Load = 0x28, F32Load = 0x2a, F64Load = 0x2b, Load8S = 0x2c, Load8U = 0x2d, Load16S = 0x2e, Load16U = 0x2f,
+  Store = 0x36, F32Store = 0x38, F64Store = 0x39, Store8 = 0x3a, Store16 = 0x3b,
+  Const = 0x41, I64Const = 0x42,
+  Eqz = 0x45, Eq, Ne, LtS, LtU, GtS, GtU, LeS, LeU, GeS, GeU,
+  Clz = 0x67, Add = 0x6a, Sub, Mul, DivS, DivU, And = 0x71, Or, Xor, Shl, ShrS, ShrU, Rotl, Rotr,
+  I64Mul = 0x7e, I64ShrU = 0x88, Wrap = 0xa7, ExtendS = 0xac, ExtendU = 0xad, Extend8S = 0xc0, Extend16S = 0xc1,
+}
+
+// prettier-ignore
+export const enum Simd { Load = 0x00, Store = 0x0b, Store64Lane = 0x5b, Load64Zero = 0x5d }
+
+// prettier-ignore
+export const enum WasmType { Void = 0x40, I32 = 0x7f, I64 = 0x7e, F32 = 0x7d, F64 = 0x7c, V128 = 0x7b }

@@ -1,0 +1,123 @@
+import { State } from '../../cpu/state-layout.js';
+import { Page } from '../../memory/arena.js';
+import { TlbTable } from '../../memory/fast-tlb.js';
+import { Likelihood } from '../ir/op.js';
+import { Jump } from '../jump-cache.js';
+import { type FunctionBody, FunctionWriter } from './function-writer.js';
+import { instantiate } from './module-writer.js';
+import { Wasm } from './opcodes.js';
+
+/** The functions that regions import, by index. */
+export const enum Import {
+  /** (state, address, access): an entry as in the fast TLB, good for this access. */
+  Resolve,
+  /** (state, helper number, a, b) */
+  CallHelper,
+}
+
+const IMPORT_PARAMETERS = [3, 4];
+const REGION_PARAMETERS = 1;
+
+/** A region returns the next location. After an exit from its list it returns this, at which no region can start. */
+export const LISTED_EXIT = 2;
+
+/** The module that runs regions one after another. It alone imports their table, which is costly to import. */
+export class Runtime {
+  /** (state): runs from `State.Location` for as long as the jump cache has a region, and returns the last location. */
+  readonly dispatch: WebAssembly.ExportedFunction;
+  private readonly table: WebAssembly.Table;
+  private readonly forwarders: WebAssembly.ExportedFunction[];
+
+  constructor(
+    private readonly memory: WebAssembly.Memory,
+    capacity: number,
+    jumpCache: number,
+    services: readonly WebAssembly.ExportedFunction[],
+  ) {
+    this.table = new WebAssembly.Table({ element: 'anyfunc', initial: capacity });
+    // Importing TypeScript compiles a wrapper for each module, so regions import these forwarders instead.
+    const functions = IMPORT_PARAMETERS.map((parameters, index) => ({
+      parameters,
+      body: forwarder(parameters, index),
+    }));
+    functions.push({ parameters: 1, body: dispatcher(jumpCache) });
+    this.forwarders = instantiate({ memory, table: this.table, imports: asImports(services), functions });
+    this.dispatch = this.forwarders.pop()!;
+  }
+
+  /** Compiles regions as one module, and enters them in the table. */
+  install(regions: readonly { index: number; body: FunctionBody }[]): void {
+    const functions = regions.map(({ body }) => ({ parameters: REGION_PARAMETERS, body }));
+    const compiled = instantiate({ memory: this.memory, imports: asImports(this.forwarders), functions });
+    regions.forEach(({ index }, position) => this.table.set(index, compiled[position]));
+  }
+
+  remove(index: number): void {
+    this.table.set(index, null);
+  }
+}
+
+function asImports(
+  functions: readonly WebAssembly.ExportedFunction[],
+): { parameters: number; code: WebAssembly.ExportedFunction }[] {
+  return functions.map((code, index) => ({ parameters: IMPORT_PARAMETERS[index], code }));
+}
+
+function forwarder(parameters: number, index: number): FunctionBody {
+  const code = new FunctionWriter(parameters);
+  for (let parameter = 0; parameter < parameters; parameter++) code.get(parameter);
+  return code.op(Wasm.Call, index).finish();
+}
+
+/** The same look-up as `JumpCache.entriesLeft`. */
+function dispatcher(cache: number): FunctionBody {
+  const code = new FunctionWriter(1);
+  const state = 0;
+  const [location, context, slot, left] = [code.newLocal(), code.newLocal(), code.newLocal(), code.newLocal()];
+  code.get(state).load(State.Location).set(location);
+  const missed = code.open(Wasm.Block);
+  const again = code.open(Wasm.Loop);
+  code.get(location).get(state).load(State.Context).tee(context).byte(Wasm.Xor).with(Wasm.Mul, Jump.Multiplier);
+  code
+    .with(Wasm.ShrU, 32 - Jump.Bits)
+    .with(Wasm.Shl, Jump.SlotShift)
+    .set(slot);
+  code
+    .get(slot)
+    .load(cache + Jump.Location)
+    .get(location)
+    .byte(Wasm.Ne)
+    .brIf(missed, Likelihood.Unlikely);
+  code
+    .get(slot)
+    .load(cache + Jump.Context)
+    .get(context)
+    .byte(Wasm.Ne)
+    .brIf(missed, Likelihood.Unlikely);
+  code.get(location).with(Wasm.ShrU, Page.Shift).with(Wasm.Shl, 2).get(state).load(State.Tlb).byte(Wasm.Add);
+  code
+    .load(TlbTable.Execute)
+    .get(slot)
+    .load(cache + Jump.Page)
+    .byte(Wasm.Ne)
+    .brIf(missed, Likelihood.Unlikely);
+  code
+    .get(slot)
+    .load(cache + Jump.EntriesLeft)
+    .tee(left)
+    .byte(Wasm.Eqz)
+    .brIf(missed, Likelihood.Unlikely);
+  code
+    .get(slot)
+    .get(left)
+    .with(Wasm.Sub, 1)
+    .store(cache + Jump.EntriesLeft);
+  code
+    .get(state)
+    .get(slot)
+    .load(cache + Jump.Region)
+    .op(Wasm.CallIndirect, REGION_PARAMETERS)
+    .byte(0);
+  code.set(location).br(again).end().end();
+  return code.get(location).finish();
+}
