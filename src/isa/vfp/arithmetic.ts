@@ -46,12 +46,8 @@ function semanticsOf(operation: Operation): Semantics {
     const x = f.read(n);
     const y = m === n ? x : f.read(m);
     const addend = operation.accumulates ? f.read(d) : x;
-    attempt.commit(
-      f,
-      d,
-      operation.inline(f, addend, x, y),
-      () => f.noneFlushed([...new Set([addend, x, y])]),
-      () => b.call(helpers[sz], d, (n << 16) | m),
+    attempt.commit(f, d, operation.inline(f, addend, x, y), [...new Set([addend, x, y])], () =>
+      b.call(helpers[sz], d, (n << 16) | m),
     );
   };
 }

@@ -12,6 +12,8 @@ export interface Attempt<T extends FloatType = FloatType> {
   readonly result: Value<T>;
   /** A cheap check: a word that is not negative only where `isRight` holds. Such words combine by OR. */
   readonly doubt: Value;
+  /** Another such word, for results that `doubt` often misses. */
+  secondDoubt?(): Value;
   /** Whether the result is right, and raises no flag but Inexact, if rounding is to nearest and nothing is flushed. */
   isRight(): Value;
   /** Holds only for a result that is exact, given that it is right. It may miss some. */
@@ -24,27 +26,30 @@ function isCertain(b: Builder, doubt: Value): Value {
 
 /**
  * Writes the attempt's result to `register` where it stands, and runs `otherwise` where not.
- * One branch covers the usual case: default modes, Inexact already set, a normal result. Zeros, flush-to-zero mode and
- * programs that have never been inexact take a second, longer check.
+ * One branch covers the usual case: default modes, Inexact already set, a moderate result. Zeros, flush-to-zero mode and
+ * programs that have never been inexact take a longer check.
  */
 export function commit(
   f: FloatBuilder,
   register: number,
   attempt: Attempt,
-  areOperandsKept: () => Word,
+  operands: Value<FloatType>[],
   otherwise: () => void,
 ): void {
   const { b } = f;
+  const { secondDoubt } = attempt;
   const accept = (): void => f.write(register, attempt.result);
+  const checkQuickly = (doubt: Value, next: () => void): void => {
+    const unusualModes = b.xor(b.and(readFpscr(b), Fpscr.RMode | Fpscr.FZ | Fpscr.IXC), Fpscr.IXC);
+    b.when(isCertain(b, b.or(doubt, b.sub(0, unusualModes))), accept, next, Likelihood.Likely);
+  };
   const checkInFull = (): void => {
     const fpscr = readFpscr(b);
     const nearest = b.eq(b.and(fpscr, Fpscr.RMode), Rounding.Nearest);
     const raisesNothing = b.or(b.ne(b.and(fpscr, Fpscr.IXC), 0), attempt.isExact());
-    const stands = b.and(b.and(nearest, raisesNothing), b.and(attempt.isRight(), areOperandsKept()));
-    b.when(stands, accept, otherwise, Likelihood.Likely);
+    f.whenUnflushed(b.and(b.and(nearest, raisesNothing), attempt.isRight()), operands, accept, otherwise);
   };
-  const unusualModes = b.xor(b.and(readFpscr(b), Fpscr.RMode | Fpscr.FZ | Fpscr.IXC), Fpscr.IXC);
-  b.when(isCertain(b, b.or(attempt.doubt, b.sub(0, unusualModes))), accept, checkInFull, Likelihood.Likely);
+  checkQuickly(attempt.doubt, secondDoubt ? () => checkQuickly(secondDoubt(), checkInFull) : checkInFull);
 }
 
 /** The attempt whose result comes from `second`, which has used that of `first`. */
@@ -57,6 +62,11 @@ export function chain<T extends FloatType>(b: Builder, first: Attempt, second: A
   };
 }
 
+/** The lowest normal exponent is left out, since such a result may have been tiny before rounding. */
+function isSafelyNormal<T extends FloatType>(f: FloatBuilder<T>, x: Value<T>): Value {
+  return f.isInRange(x, f.precision.format.minimumExponent + 1);
+}
+
 /** One rounding. A zero result is right where `mayBeZero` holds; elsewhere it has underflowed. */
 function rounded<T extends FloatType>(
   f: FloatBuilder<T>,
@@ -65,11 +75,10 @@ function rounded<T extends FloatType>(
   isExact: () => Value,
 ): Attempt<T> {
   const { b } = f;
-  const doubt = f.doubtRange(result);
   return {
     result,
-    doubt,
-    isRight: () => b.or(isCertain(b, doubt), b.and(f.isZero(result), mayBeZero())),
+    doubt: f.doubtMagnitude(result),
+    isRight: () => b.or(isSafelyNormal(f, result), b.and(f.isZero(result), mayBeZero())),
     isExact: () => b.or(f.isZero(result), isExact()),
   };
 }
@@ -187,24 +196,21 @@ function multiplyAddDoubles(b: Builder, addend: Value<'f64'>, x: Value<'f64'>, y
   const ofProduct = excessOfProduct(f, x, y, product);
   const ofSum = excessOfSum(f, addend, product, sum);
   const excess = f.add(ofSum, ofProduct);
-  const harmless = b.or(b.ne(f.bottomWord(excess), 0), isExactSum(f, ofSum, ofProduct, excess));
-  const doubtProduct = f.doubtRange(product, LOWEST_SPLIT_EXPONENT);
-  const errors: Attempt = {
-    result: excess,
-    doubt: b.or(doubtProduct, b.sub(harmless, 1)),
-    isRight: () => b.and(harmless, b.or(isCertain(b, doubtProduct), b.or(f.isZero(x), f.isZero(y)))),
+  const result = f.subtract(sum, excess);
+  const isExcessExact = (): Value => isExactSum(f, ofSum, ofProduct, excess);
+  // The excess is never above the product, so a moderate one shows that nothing underflows or overflows.
+  const doubtMagnitude = f.doubtMagnitude(excess);
+  return {
+    result,
+    doubt: b.or(doubtMagnitude, b.sub(b.shrU(f.bottomWord(excess), 1), 1)),
+    secondDoubt: () => b.or(doubtMagnitude, b.sub(isExcessExact(), 1)),
+    isRight() {
+      const missesTies = b.or(b.ne(f.bottomWord(excess), 0), isExcessExact());
+      const splits = b.or(f.isInRange(product, LOWEST_SPLIT_EXPONENT), b.or(f.isZero(x), f.isZero(y)));
+      return b.and(b.and(missesTies, splits), b.or(isSafelyNormal(f, result), f.isZero(result)));
+    },
     isExact: () => f.isZero(excess),
   };
-  return chain(
-    b,
-    errors,
-    rounded(
-      f,
-      f.subtract(sum, excess),
-      () => 1,
-      () => b.constant(1),
-    ),
-  );
 }
 
 /** `addend + x * y`, rounded once, which WebAssembly has no instruction for. */

@@ -1,5 +1,5 @@
 import type { Builder, Word } from '../../engine/ir/builder.js';
-import { type Helper, Likelihood } from '../../engine/ir/op.js';
+import type { Helper } from '../../engine/ir/op.js';
 import { currentEnvironment } from '../../float/environment.js';
 import { compare } from '../../float/exact.js';
 import { Fpscr, Ordering } from '../../float/fpscr.js';
@@ -32,10 +32,11 @@ export function vcmpZero(b: Builder, { sz, Vd, D, E }: Fields<'sz' | 'Vd' | 'D' 
     b.mul(greater, Ordering.Greater),
   );
   const set = (nzcv: Word): void => writeFpscr(b, b.or(b.and(readFpscr(b), ~Fpscr.NZCV), nzcv));
-  const acceptIf = (test: Word, otherwise: () => void): void =>
-    b.when(b.and(b.ne(ordering, 0), test), () => set(ordering), otherwise, Likelihood.Likely);
-  acceptIf(b.eq(b.and(readFpscr(b), Fpscr.FZ), 0), () =>
-    acceptIf(f.noneFlushed([x, y]), () => set(b.call(HELPERS[sz][E], d, m))),
+  f.whenUnflushed(
+    b.ne(ordering, 0),
+    [x, y],
+    () => set(ordering),
+    () => set(b.call(HELPERS[sz][E], d, m)),
   );
 }
 

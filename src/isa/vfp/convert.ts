@@ -97,7 +97,7 @@ function convertToFixed(b: Builder, conversion: FixedConversion, m: number, writ
     b.when(b.eq(b.or(isExact, b.and(fpscr, Fpscr.IXC)), 0), raise, undefined, Likelihood.Unlikely);
     write(word);
   };
-  return b.when(b.and(fits, f.noneFlushed([operand])), truncate, exactly, Likelihood.Likely);
+  return f.whenUnflushed(fits, [operand], truncate, exactly);
 }
 
 function convertFromFixed(b: Builder, conversion: FixedConversion, d: number, m: number): void {
@@ -108,7 +108,7 @@ function convertFromFixed(b: Builder, conversion: FixedConversion, d: number, m:
   const value = fractionBits === 0 ? integer : wide.multiply(integer, wide.constant(2 ** -fractionBits));
   const exactly = (): void => b.setState(Format.I32, d, b.call(wordToSingle, word, pack(conversion)));
   if (sz) wide.write(d, value);
-  else commit(new FloatBuilder(b, SINGLES), d, narrow(b, value), () => 1, exactly);
+  else commit(new FloatBuilder(b, SINGLES), d, narrow(b, value), [], exactly);
 }
 
 /** VCVT{R}.S32.F64 Sd, Dm, and its unsigned and single-precision forms. */
@@ -157,9 +157,9 @@ export function vcvtPrecision(b: Builder, { sz, Vd, D, Vm, M }: UnaryFields): vo
   const m = PRECISIONS[sz].register(Vm, M);
   const exactly = (): void => void b.call(CHANGE_PRECISION[sz], d, m);
   // A subnormal double is never narrowed inline, since it underflows.
-  if (sz) return commit(singles, d, narrow(b, doubles.read(m)), () => 1, exactly);
+  if (sz) return commit(singles, d, narrow(b, doubles.read(m)), [], exactly);
   const x = singles.read(m);
-  const ordinary = b.or(b.ltS(-1, singles.doubtRange(x, SINGLE.minimumExponent)), singles.isZero(x));
+  const ordinary = b.or(singles.isInRange(x, SINGLE.minimumExponent), singles.isZero(x));
   return b.when(ordinary, () => doubles.write(d, b.host(WIDEN, x)), exactly, Likelihood.Likely);
 }
 

@@ -2,7 +2,7 @@ import { State } from '../../cpu/state-layout.js';
 import type { Builder, Value, Word } from '../../engine/ir/builder.js';
 import type { FloatType } from '../../engine/ir/float.js';
 import type { HostOperation } from '../../engine/ir/host-operation.js';
-import { Format, type ValueType } from '../../engine/ir/op.js';
+import { Format, Likelihood, type ValueType } from '../../engine/ir/op.js';
 import { Fpscr } from '../../float/fpscr.js';
 import type { Precision } from './precision.js';
 
@@ -77,32 +77,38 @@ export class FloatBuilder<T extends FloatType = FloatType> {
     return this.equal(x, this.constant(0));
   }
 
-  /**
-   * A word that is negative unless `x` is finite and its exponent is at least `lowest`. By default the lowest normal
-   * exponent is doubted too, since such a result may have been tiny before rounding.
-   */
-  doubtRange(x: Value<T>, lowest = this.precision.format.minimumExponent + 1): Value {
-    const { b } = this;
-    const { width, fractionBits, bias } = this.precision.format;
-    const one = 1 << (fractionBits - (width - 32));
-    // Adding one wraps the exponent field of infinities and NaNs to zero.
-    const field = b.and(b.add(this.apply<'i32'>(this.precision.host.topWord, x), one), 2 ** 31 - one);
-    return b.sub(field, (lowest + bias + 1) * one);
+  /** A word that is negative unless the exponent of `x` is in the middle half of its range, which is quick to see. */
+  doubtMagnitude(x: Value<T>): Value {
+    return this.b.sub(this.b.shl(this.topWord(x), 1), 1 << 30);
   }
 
-  /** Whether FPSCR.FZ leaves all of `operands` as they are. */
-  noneFlushed(operands: Value<T>[]): Value {
+  /** Whether `x` is finite, with an exponent of at least `lowest`. */
+  isInRange(x: Value<T>, lowest: number): Value {
+    const { b } = this;
+    const { width, fractionBits, bias } = this.precision.format;
+    const one = 2 ** (fractionBits - (width - 32) + 1);
+    return b.ltU(b.sub(b.shl(this.topWord(x), 1), (lowest + bias) * one), (bias + 1 - lowest) * one);
+  }
+
+  /** Runs `accept` if `test` holds and no operand is flushed to zero, else `otherwise`. */
+  whenUnflushed(test: Value, operands: Value<T>[], accept: () => void, otherwise: () => void): void {
+    const { b } = this;
+    if (operands.length === 0) return b.when(test, accept, otherwise, Likelihood.Likely);
+    const checkOperands = (): void =>
+      b.when(b.and(test, this.noneSubnormal(operands)), accept, otherwise, Likelihood.Likely);
+    return b.when(b.and(test, b.eq(b.and(readFpscr(b), Fpscr.FZ), 0)), accept, checkOperands, Likelihood.Likely);
+  }
+
+  /** Whether none of `operands` is subnormal, so that FPSCR.FZ leaves them as they are. */
+  private noneSubnormal(operands: Value<T>[]): Value {
     const { b } = this;
     const smallest = this.constant(this.precision.format.smallestNormal);
-    const subnormal = operands.map((x) => b.xor(this.less(this.absolute(x), smallest), this.isZero(x)));
-    const flushing = b.ne(b.and(readFpscr(b), Fpscr.FZ), 0);
-    return b.eq(
-      b.and(
-        flushing,
-        subnormal.reduce((x, y) => b.or(x, y)),
-      ),
-      0,
-    );
+    const kept = operands.map((x) => b.eq(this.less(this.absolute(x), smallest), this.isZero(x)));
+    return kept.reduce((x, y) => b.and(x, y));
+  }
+
+  private topWord(x: Value<T>): Value {
+    return this.apply(this.precision.host.topWord, x);
   }
 
   private apply<Result extends ValueType>(operation: HostOperation, ...operands: Value<FloatType>[]): Value<Result> {
