@@ -1,6 +1,7 @@
 import type { Options } from 'yargs';
-import { MonitorSocket } from './monitor/socket.js';
-import { Channel } from './net/channel.js';
+import { dccToConsole, listenDcc } from './host/dcc.js';
+import { listenJtag } from './jtag/server.js';
+import { serveMonitor } from './monitor/socket.js';
 import { listen } from './net/listener.js';
 import type { Probe } from './probe/probe.js';
 
@@ -21,22 +22,47 @@ export interface Service {
   /** `NAME on port N` comes before the ready line. */
   readonly name: string;
   readonly flags: Readonly<Record<string, Options>>;
-  /** Undefined if the command line does not ask for it. */
+  /** Undefined if the command line does not ask for it, or if there is nothing to close. */
   readonly start: (context: ServiceContext) => Promise<RunningService> | undefined;
+}
+
+function portFlag(describe: string): Options {
+  return { type: 'number', requiresArg: true, describe };
+}
+
+function listenMonitor({ probe, host }: ServiceContext, port: number): Promise<RunningService> {
+  return listen('the monitor', host, port, (socket) => serveMonitor(probe, socket));
+}
+
+function ifPort(
+  key: string,
+  start: (context: ServiceContext, port: number) => Promise<RunningService>,
+): Service['start'] {
+  return (context) => {
+    const port = context.options[key];
+    return port === undefined ? undefined : start(context, Number(port));
+  };
 }
 
 export const SERVICES: readonly Service[] = [
   {
     name: 'Monitor',
-    flags: {
-      'monitor-port': { type: 'number', requiresArg: true, describe: 'Serve the monitor commands on this port' },
-    },
-    start({ probe, host, options: { monitorPort } }) {
-      if (typeof monitorPort !== 'number') return undefined;
-      return listen('the monitor', host, monitorPort, (socket) => {
-        const channel = new Channel(socket, socket);
-        channel.start(new MonitorSocket(channel, probe));
-      });
-    },
+    flags: { 'monitor-port': portFlag('Serve the monitor commands on this port') },
+    start: ifPort('monitorPort', listenMonitor),
+  },
+  {
+    name: 'JTAG',
+    flags: { 'jtag-port': portFlag("Serve OpenOCD's remote_bitbang on this port") },
+    start: ifPort('jtagPort', listenJtag),
+  },
+  {
+    name: 'DCC',
+    flags: { 'dcc-port': portFlag('Carry DCC text to and from this port') },
+    start: ifPort('dccPort', listenDcc),
+  },
+  {
+    name: 'DCC console',
+    flags: { 'dcc-console': { type: 'boolean', describe: "Print DCC text with the guest's output" } },
+    start: ({ probe, options }) => void (options.dccConsole && dccToConsole(probe.session)),
   },
 ];

@@ -1,4 +1,5 @@
-import type { Channel, Protocol } from '../net/channel.js';
+import type { Duplex } from 'node:stream';
+import { Channel, type Protocol } from '../net/channel.js';
 import type { Probe } from '../probe/probe.js';
 import { executeLine, MAX_LINE_LENGTH } from './execute.js';
 
@@ -7,7 +8,12 @@ const LINE_FEED = 0x0a;
 const MAX_LINE_BYTES = 4 * MAX_LINE_LENGTH;
 
 /** Serves the monitor commands a line at a time, with no prompt. */
-export class MonitorSocket implements Protocol {
+export function serveMonitor(probe: Probe, socket: Duplex): void {
+  const channel = new Channel(socket, socket);
+  channel.start(new MonitorSocket(channel, probe));
+}
+
+class MonitorSocket implements Protocol {
   private pending: Buffer = Buffer.alloc(0);
 
   constructor(

@@ -1,6 +1,7 @@
 import type { MonitorCommand } from './command.js';
 import { CLIENT_COMMANDS } from './commands/client.js';
 import { INTERRUPT_COMMANDS } from './commands/interrupts.js';
+import { DEBUG_COMMANDS } from './commands/debug.js';
 import { REGISTER_COMMANDS } from './commands/registers.js';
 import { RUN_COMMANDS } from './commands/run.js';
 import { TRANSLATION_COMMANDS } from './commands/translation.js';
@@ -12,6 +13,7 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
   ...RUN_COMMANDS,
   ...CLIENT_COMMANDS,
   ...REGISTER_COMMANDS,
+  ...DEBUG_COMMANDS,
   ...TRANSLATION_COMMANDS,
   ...INTERRUPT_COMMANDS,
 ];

@@ -37,6 +37,7 @@ export class Halting {
   /** The bits that attaching has set, which detaching clears. */
   private borrowed: { core: Core; setting: Setting }[] = [];
   private crossTriggered = false;
+  private readonly refused = new Set<Core>();
 
   constructor(
     private readonly port: DebugPort,
@@ -65,8 +66,17 @@ export class Halting {
 
   /** A core refuses while it is powered down or its authentication signals are low. */
   halt(cores: readonly Core[]): void {
-    for (const core of cores) if (!core.debug.halted) this.port.write(core, 'debug', Dbg.DRCR, Drcr.HRQ);
+    for (const core of cores) {
+      if (!core.debug.halted) this.port.write(core, 'debug', Dbg.DRCR, Drcr.HRQ);
+      if (core.debug.halted) this.refused.delete(core);
+      else this.refused.add(core);
+    }
     this.acknowledge();
+  }
+
+  /** A request cannot be withdrawn, so a core that refused halts once it may. Returns whether one was outstanding. */
+  takeLateHalt(core: Core): boolean {
+    return this.refused.delete(core);
   }
 
   restart(cores: readonly Core[]): void {

@@ -139,7 +139,7 @@ export class RunControl {
       case Moe.BkptInstruction:
         return { kind: 'trap', core, cause: 'bkpt' };
       default:
-        return { kind: 'trap', core, cause: 'request' };
+        return this.halting.takeLateHalt(core) ? undefined : { kind: 'trap', core, cause: 'request' };
     }
   }
 
@@ -159,7 +159,8 @@ export class RunControl {
   private imminentStop(actions: readonly Action[]): Stop | undefined {
     if (actions.length === 1) return undefined;
     for (const { core, step } of actions) {
-      if (step || core.state.activity !== 'running' || this.stopHere(core)) continue;
+      const isLeaving = ['breakpoint', 'watchpoint', 'trap'].includes(this.stopHere(core)?.kind ?? '');
+      if (step || isLeaving || core.state.activity !== 'running') continue;
       const stop = this.points.imminentStop(core);
       if (stop) return stop;
     }

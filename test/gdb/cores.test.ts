@@ -26,7 +26,7 @@ describeWith(BINUTILS, 'several cores', () => {
 
     it.each([0, 1])('reports two cores at a Z%i breakpoint in turn (point 13)', async (type) => {
       const { client, hex, at } = await debugAssembly(COUNTER, { debugMode, cores: 2 });
-      await client.resume('vCont;s:2');
+      for (const thread of [1, 2]) await client.resume(`vCont;s:${thread}`);
       await client.ok(`Z${type},${hex.test},4`);
       const threads = [];
       for (let count = 0; count < 2; count++) {

@@ -30,6 +30,8 @@ describeWith(BINUTILS, 'the probe', () => {
     const { port, core } = await serveInProcess({ image: elf, debugMode: 'transparent', cores: 2 });
     const debugRegisters = () =>
       SYSTEM_VIEWS.filter(({ name }) => /^DBG(?!PCSR)/.test(name)).map(({ name, read }) => [name, read(core)]);
+    // Sets DBGDSCR.PipeAdv, as any instruction does.
+    core.machine.run({ instructions: 1 });
     const before = debugRegisters();
     const client = await RemoteClient.connect(port);
     await client.ok(`Z1,${at.loop.toString(16)},4`);

@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest';
 import { GdbServer } from '../../server/gdb/server.js';
 import { Runner } from '../../server/host/runner.js';
 import { Session } from '../../server/host/session.js';
-import { MonitorSocket } from '../../server/monitor/socket.js';
+import { serveMonitor } from '../../server/monitor/socket.js';
 import { Channel } from '../../server/net/channel.js';
 import { listen } from '../../server/net/listener.js';
 import { Probe } from '../../server/probe/probe.js';
@@ -49,10 +49,7 @@ export async function serveInProcess({ debugMode = 'probe', ...options } = {}) {
     sockets.push(socket);
     server.accept(new Channel(socket, socket));
   });
-  const monitor = await listen('the monitor', '127.0.0.1', 0, (socket) => {
-    const channel = new Channel(socket, socket);
-    channel.start(new MonitorSocket(channel, probe));
-  });
+  const monitor = await listen('the monitor', '127.0.0.1', 0, (socket) => serveMonitor(probe, socket));
   onTestFinished(async () => {
     gdb.close();
     monitor.close();
