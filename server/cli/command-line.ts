@@ -12,9 +12,13 @@ const COMMANDS = [serveCommand, runCommand, demoCommand];
 
 const WIDEST_HELP = 110;
 
+/** Leaves yargs early: after a handler returns, it lays out the help in case of need, which slows every start. */
+class Choice {
+  constructor(readonly action: Action) {}
+}
+
 /** Throws an InputError for a wrong command line. `--help` and `--version` are answered here. */
 export function parseCommandLine(args: readonly string[]): Action {
-  let chosen: Action = () => Promise.resolve(ExitStatus.Success);
   const parser = yargs()
     .scriptName('a15dbg')
     .locale('en')
@@ -33,7 +37,16 @@ export function parseCommandLine(args: readonly string[]): Action {
     .fail((message, error) => {
       throw new InputError(message ?? error.message);
     });
-  for (const command of COMMANDS) command(parser, (action) => (chosen = action));
-  parser.parseSync(isQemuStyle(args) ? translateQemuArguments(args) : args);
-  return chosen;
+  for (const command of COMMANDS) command(parser, choose);
+  try {
+    parser.parseSync(isQemuStyle(args) ? translateQemuArguments(args) : args);
+  } catch (thrown) {
+    if (thrown instanceof Choice) return thrown.action;
+    throw thrown;
+  }
+  return () => Promise.resolve(ExitStatus.Success);
+}
+
+function choose(action: Action): never {
+  throw new Choice(action);
 }

@@ -2,6 +2,7 @@ import createDebug from 'debug';
 import { hex } from '../../src/bits.js';
 import type { Core } from '../../src/cpu/core.js';
 import { firstFault } from '../../src/cpu/fault-loop.js';
+import { selectBigEndian } from '../../src/machine/images/load.js';
 import { SymbolTable } from '../../src/machine/images/symbols.js';
 import { Machine, type MachineConfiguration } from '../../src/machine/machine.js';
 import { Files } from './files.js';
@@ -102,14 +103,18 @@ export class Session {
 
   /** Resets the machine and starts the program as it was last read. Without one, RAM is kept and `entry` runs. */
   reboot(entry = this.firstEntry): void {
-    const { machine, program, commandLine, semihosting } = this;
-    this.exitStatus = undefined;
-    semihosting.closeFiles();
-    machine.gate.enter(() => {
-      machine.reset('system');
-      semihosting.reset(commandLine, program.endInRam(machine));
-      program.start(machine);
-      if (program.empty && entry !== undefined) machine.board.start(entry);
+    const { machine, program } = this;
+    if (program.empty && entry !== undefined) this.restartInPlace(entry);
+    else this.reset(program.endInRam(machine), () => program.start(machine));
+  }
+
+  /** Resets the machine and starts whatever is in memory, such as a program that a debugger has loaded. */
+  restartInPlace(entry: number): void {
+    const { machine, bigEndian } = this;
+    this.firstEntry = entry;
+    this.reset(undefined, () => {
+      machine.board.start(entry);
+      if (bigEndian) selectBigEndian(machine);
     });
   }
 
@@ -135,6 +140,17 @@ export class Session {
     this.output.flush();
     this.semihosting.closeFiles();
     log('engine statistics: %O', this.machine.engine.statistics);
+  }
+
+  private reset(heapStart: number | undefined, start: () => void): void {
+    const { machine, commandLine, semihosting } = this;
+    this.exitStatus = undefined;
+    semihosting.closeFiles();
+    machine.gate.enter(() => {
+      machine.reset('system');
+      semihosting.reset(commandLine, heapStart);
+      start();
+    });
   }
 
   private commandLineWith(args: readonly string[]): string {

@@ -8,6 +8,7 @@ import { parseSize } from '../../server/cli/values.js';
 import { InputError } from '../../src/input-error.js';
 import { runCli, startCli, startServer } from '../support/cli.js';
 import { changedDemo, DEMO, DEMO_OUTPUT } from '../support/image-files.js';
+import { wordsFile } from '../support/session.js';
 import { scratchFolder } from '../support/tools.js';
 
 describe('the command', () => {
@@ -63,6 +64,7 @@ describe('the command', () => {
     [['run', '--load', DEMO], /FILE@ADDR/],
     [['run', '--load', `${DEMO}@0xfffffff0`], /outside the RAM/],
     [['run', '.'], /is a directory/],
+    [['run', '--load', `${wordsFile([])}@0`], /the file is empty/],
     [['rnu'], /rnu: no such file/],
     [['-M', 'virt', '-cpu', 'cortex-m3'], /-cpu must be cortex-a15/],
     [['-M', 'virt', '-drive', 'file=x'], /-drive is not supported/],

@@ -58,6 +58,13 @@ describe('a session', () => {
     expect([wordAt(session, variable), session.machine.cores[0].pc]).toEqual([0, 0x80000000]);
   });
 
+  it('restarts in place without touching memory', () => {
+    const { session, machine, core } = sessionWith([A32.wfi]);
+    core.mmu.poke(0x8000, Uint8Array.of(1, 0, 0, 0));
+    session.restartInPlace(0x9001);
+    expect([wordAt({ machine }, 0x8000), core.pc, core.thumb]).toEqual([1, 0x9000, true]);
+  });
+
   it('has nothing to restart without an image', () => {
     expect(new Session({ memory }).restart()).toBe(false);
   });

@@ -5,7 +5,7 @@ import { littleEndianWords } from './image-files.js';
 import { scratchFolder } from './tools.js';
 
 /** A32 instructions, for guests that must run without a toolchain. */
-export const A32 = { svc: 0xef123456, wfi: 0xe320f003, udf: 0xe7f000f0, branchToSelf: 0xeafffffe };
+export const A32 = { svc: 0xef123456, wfi: 0xe320f003, branchToSelf: 0xeafffffe };
 
 export function wordsFile(words) {
   const path = join(scratchFolder(), 'code.bin');

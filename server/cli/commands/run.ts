@@ -1,25 +1,31 @@
 import { InputError } from '../../../src/input-error.js';
+import { dccToConsole } from '../../host/dcc.js';
 import type { OutputSink } from '../../host/output.js';
 import { defineCommand } from '../command.js';
 import { openSession } from '../open-session.js';
 import { exitAsSignalled, ExitStatus, report } from '../process.js';
 import { Progress } from '../progress.js';
 import { runToEnd } from '../run-to-end.js';
-import { sessionOptionsOf, withSessionFlags } from '../session-flags.js';
+import { sessionOptionsOf, withFlags, withSessionFlags } from '../session-flags.js';
 
 /** A guest may finish after its reader has gone, but one that prints without end must not hold up a pipeline. */
 const MOST_UNREAD_OUTPUT = 2 ** 20;
 
+const RUN_FLAGS = {
+  'dcc-console': { type: 'boolean', describe: "Print DCC text with the guest's output" },
+} as const;
+
 export const runCommand = defineCommand({
   usage: ['run [image]'],
   summary: "Run to the end, and exit with the guest's status",
-  flags: withSessionFlags,
+  flags: (parser) => withFlags(withSessionFlags(parser), 'Output', RUN_FLAGS),
   async run(flags) {
     if ((flags.image ?? flags.kernel ?? flags.bios ?? flags.load) === undefined) {
       throw new InputError('nothing to run: give an image, --load, --kernel or --bios');
     }
     const progress = new Progress();
     const { session, runner } = openSession({ ...sessionOptionsOf(flags), output: standardStreams(progress) });
+    if (flags.dccConsole) dccToConsole(session);
     progress.watch(session);
     const ending = await runToEnd(session, runner);
     progress.erase();
