@@ -52,6 +52,13 @@ function enabledBy(user: number, guest = 0): (core: Core) => Verdict {
   };
 }
 
+function polled(count: Timer['count']): Timer['count'] {
+  return (core) => {
+    core.machine.board.timers.busyWait.countRead(core);
+    return count(core);
+  };
+}
+
 function refreshTimers(core: Core): void {
   core.machine.board.timers.refresh(core);
 }
@@ -103,6 +110,7 @@ export const CNTPCT = defineRegister64({
   access: ['user', 'never'],
   check: enabledBy(Cntkctl.PL0PCTEN, Cnthctl.PL1PCTEN),
   value: physicalCount,
+  read: polled(physicalCount),
 });
 
 export const CNTVCT = defineRegister64({
@@ -113,6 +121,7 @@ export const CNTVCT = defineRegister64({
   access: ['user', 'never'],
   check: enabledBy(Cntkctl.PL0VCTEN),
   value: virtualCount,
+  read: polled(virtualCount),
 });
 
 export const CNTVOFF: Register64 = defineRegister64({

@@ -3,6 +3,7 @@ import type { Core } from '../cpu/core.js';
 import { sendEvent } from '../cpu/interrupts.js';
 import type { Alarm } from '../machine/clock.js';
 import type { Machine } from '../machine/machine.js';
+import { BusyWaitDetector } from './busy-wait.js';
 import {
   CNTHCTL,
   CNTKCTL,
@@ -46,6 +47,7 @@ function timeAfter(core: Core, counts: number): number {
 
 /** The outputs of every core's Generic Timer: four interrupts and the event streams (DDI 0438 9.2). */
 export class GenericTimers {
+  readonly busyWait: BusyWaitDetector;
   private readonly timerAlarms: readonly Alarm[];
   private readonly eventAlarms: readonly Alarm[];
   /** By core, the time of the first event that its Event Register has not seen. */
@@ -57,6 +59,7 @@ export class GenericTimers {
   ) {
     const { clock, cores, snapshots } = machine;
     this.state = snapshots.track({ nextEvent: cores.map(() => Infinity) });
+    this.busyWait = new BusyWaitDetector(machine);
     this.timerAlarms = cores.map((core) => clock.createAlarm(() => this.refresh(core)));
     this.eventAlarms = cores.map((core) => clock.createAlarm(() => this.deliverEvents(core)));
   }

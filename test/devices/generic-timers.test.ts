@@ -112,3 +112,22 @@ describeWith([ASSEMBLER], 'the event stream', () => {
     });
   });
 });
+
+describeWith([ASSEMBLER], 'a loop that reads the count', () => {
+  test.each(ENGINES)('makes time pass, but no alarm late, on the %s', (engine) => {
+    const machine = machineWith(assemble('1: mrrc p15, 0, r0, r1, c14; b 1b'), { engine });
+    machine.run({ instructions: 1900 });
+    expect(machine.clock.now).toBe(1900);
+    let firedAt;
+    machine.clock.createAlarm(() => (firedAt = machine.clock.now)).set(1_000_000);
+    machine.run({ instructions: 2100 });
+    expect(machine.clock.now).toBe(4000 + 1001 * 2000);
+    expect(firedAt - 1_000_000).toBeLessThanOrEqual(2001);
+  });
+
+  test('is left alone while it does work in between', () => {
+    const machine = machineWith(assemble('1: mrrc p15, 1, r0, r1, c14; .rept 200; nop; .endr; b 1b'));
+    machine.run({ instructions: 500_000 });
+    expect(machine.clock.now).toBe(500_000);
+  });
+});

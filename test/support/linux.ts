@@ -59,3 +59,17 @@ export const COMMAND_LINE = 'console=ttyAMA0';
 export function bootArguments(initrd, more = []) {
   return ['--kernel', KERNEL, '--initrd', initrd, '--append', COMMAND_LINE, '--memory', '512M', ...more];
 }
+
+/** What a healthy kernel never prints. */
+export const TROUBLE = /Oops|BUG:|WARNING:|Unhandled fault|Kernel panic|detected stall/;
+
+/** The output of init and workload.c, which is the same under QEMU. */
+export function expectedWorkloadLines(cores) {
+  return [
+    `init: ${cores} cores`,
+    `threads: 200000 30d4000030d40 200000 on cores 0x${(2 ** cores - 1).toString(16)}, 0 NEON errors`,
+    'fork: children 410, parent 100',
+    'neon: 3287824 24888.0',
+    'workload: exit 0',
+  ];
+}
