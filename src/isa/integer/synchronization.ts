@@ -54,7 +54,7 @@ export function loadExclusive(format: IntegerFormat) {
 /**
  * STREX{B,H} Rd, Rt, [Rn{, #imm}]; STREXD Rd, Rt, Rt2, [Rn]
  *
- * Faults and watchpoints come first, whether or not the monitor passes (DDI 0438 10.6.1).
+ * Faults and watchpoints come first, whether or not the monitor passes (DDI 0438 10.5.1).
  */
 export function storeExclusive(format: IntegerFormat) {
   return (b: Builder, transfer: ExclusiveTransfer & { readonly Rd: number }): void => {

@@ -1,0 +1,87 @@
+import { hex } from '../../src/bits.js';
+import { Mode, Psr } from '../../src/cpu/psr.js';
+import { Sctlr } from '../../src/cpu/control-bits.js';
+import { isWideThumb } from '../../src/isa/decoder.js';
+import { Batch, CODE_AMONG_TRAPS } from './batch.js';
+import { runOnEngine, runOnQemu } from './executors.js';
+import { Instruction, randomWord } from './instructions.js';
+import { readResult } from './results.js';
+import { explainUndefined, isSystemCoprocessor } from './undefined-classes.js';
+
+const WORDS_PER_BATCH = 50_000;
+const T16_WORDS = 0xe800;
+/** With these, no instruction that QEMU lets write the PC gives its own address, but for the one in `mayLoop`. */
+const ENTRY = CODE_AMONG_TRAPS + 12;
+const REGISTERS = new Array(15).fill(0x40404040);
+
+/** Half of the words are uniform, and half are one of a row with up to two bits flipped, to find the rows' edges. */
+function randomWideWord(random, rows) {
+  for (;;) {
+    const row = random.pick(rows);
+    const flip = () => (random.chance(0.7) ? 1 << random.below(32) : 0);
+    const word = (random.chance(0.5) ? random.word() : randomWord(random, row) ^ flip() ^ flip()) >>> 0;
+    if (row.set === 'a32') return new Instruction('a32', word >>> 28 === 0xf ? word : (word & 0x0fffffff) + 0xe0000000);
+    if (isWideThumb(word >>> 16)) return new Instruction('t32', word);
+  }
+}
+
+function mayLoop({ set, word, size, target }) {
+  const subtractsFourFromPc = set === 't32' && (word & 0xf80f8fff) >>> 0 === 0xf00f0f04;
+  const destination = target?.(REGISTERS, ENTRY);
+  return subtractsFourFromPc || (destination >= ENTRY - 4 && destination < ENTRY + size);
+}
+
+/** WFE and WFI, whatever their should-be bits. */
+function mayWait({ set, word }) {
+  const [mask, value] = { a32: [0x0fff00fe, 0x03200002], t32: [0xfff0d7fe, 0xf3a08002], t16: [0xffef, 0xbf20] }[set];
+  return (word & mask) >>> 0 === value;
+}
+
+/** IRQ mode has every privilege and its own SPSR. Only what could reconfigure the machine runs in User mode. */
+function programOf(instruction) {
+  const thumb = instruction.set !== 'a32';
+  const mode = isSystemCoprocessor(instruction) ? Mode.User : Mode.Irq;
+  const input = { registers: REGISTERS, cpsr: mode | Psr.A | Psr.I | Psr.F | (thumb ? Psr.T : 0), fpscr: 0 };
+  return {
+    thumb,
+    entry: ENTRY,
+    instructions: [instruction],
+    sctlr: Sctlr.SW,
+    cases: [{ ...input, extension: 0, window: 0 }],
+  };
+}
+
+function wasUndefined(results, run) {
+  const { exception, link, cpsr } = readResult(results, run);
+  const thumb = (cpsr & Psr.T) !== 0;
+  return exception === 'undefined' && thumb === run.program.thumb && link === ENTRY + (thumb ? 2 : 4);
+}
+
+/** Compares which words are Undefined here and on QEMU: `count` wide ones, and as many 16-bit ones, or all. */
+export function compareUndefined({ random, harness, folder, count, rows }, report) {
+  const narrow = Math.min(count, T16_WORDS);
+  const nth = (index) =>
+    index < narrow
+      ? new Instruction('t16', narrow < T16_WORDS ? random.below(T16_WORDS) : index)
+      : randomWideWord(random, rows);
+  for (let first = 0; first < narrow + count; first += WORDS_PER_BATCH) {
+    const words = Array.from({ length: Math.min(WORDS_PER_BATCH, narrow + count - first) }, (_, n) => nth(first + n));
+    const runnable = words.filter((word) => !mayLoop(word) && !mayWait(word));
+    report.count('not run', 'would loop or wait', words.length - runnable.length);
+    const batch = new Batch(random, harness, runnable.map(programOf));
+    const [ours, theirs] = [runOnEngine(batch, 'interpreter'), runOnQemu(batch, folder)];
+    for (const run of batch.runs) {
+      const [instruction] = run.program.instructions;
+      const { set, word, row } = instruction;
+      const here = wasUndefined(ours, run);
+      if (here === wasUndefined(theirs, run)) {
+        report.count('agreed', `${set} ${here ? 'Undefined' : 'defined'}`);
+        continue;
+      }
+      const side = here ? 'Undefined only here' : 'Undefined only on QEMU';
+      const reason = explainUndefined(instruction, here);
+      if (reason) report.count(side, reason);
+      else report.fail(`${side}: ${set} ${row?.name ?? hex(word >>> 20, 3)}`, () => `, such as ${hex(word)}`);
+    }
+  }
+}
