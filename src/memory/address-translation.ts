@@ -43,7 +43,7 @@ export function addressTranslation(core: Core, address: number, request: Address
   const { regime, stage2, write } = request;
   const result = translate(core, address, request);
   const inHyp = core.mode === Mode.Hyp;
-  const long = inHyp || usesLongDescriptors(core, regime) || (stage2 && usesStage2(core, regime));
+  const long = usesLongDescriptors(core, regime) || (stage2 ? usesStage2(core, regime) : inHyp);
   if (!(result instanceof Fault)) return (long ? longSuccess : shortSuccess)(result, outputAddress(result, address));
   const forHypervisor = result.onStage1Walk && !core.secure && !inHyp;
   if (forHypervisor || result.kind === 'external-on-walk') {
