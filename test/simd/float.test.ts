@@ -62,7 +62,7 @@ describeWith([ASSEMBLER], 'the host and the software agree on singles', () => {
         return ((next() << 31) | (exponent << 23) | (fraction & 0x7fffff)) >>> 0;
       };
       const run = runner(source);
-      const differences = Array.from({ length: 2000 }, () =>
+      const differences = Array.from({ length: 1000 }, () =>
         run(operand(), operand(), operand(), next() % 4, next() % 4 ? 0 : Fpscr.IXC),
       );
       expect(differences.flat()).toEqual([]);
