@@ -24,13 +24,20 @@ export const enum ElfSize {
   Symbol = 16,
 }
 
+/** Offsets in e_ident. */
 const enum Identification {
   Class = 4,
   Data = 5,
-  Class32 = 1,
-  Class64 = 2,
-  LittleEndian = 1,
-  BigEndian = 2,
+}
+
+const enum WordSize {
+  Bits32 = 1,
+  Bits64 = 2,
+}
+
+const enum ByteOrder {
+  Little = 1,
+  Big = 2,
 }
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -93,7 +100,7 @@ export class ElfFile {
   constructor(readonly bytes: Uint8Array) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.require(0, ElfSize.Header, 'its header');
-    this.bigEndian = bytes[Identification.Data] === Identification.BigEndian;
+    this.bigEndian = bytes[Identification.Data] === ByteOrder.Big;
     this.checkTarget();
     this.type = this.half(16);
     this.entry = this.word(24);
@@ -147,11 +154,11 @@ export class ElfFile {
     const machine = this.half(18);
     const name = OTHER_MACHINES[machine] ?? `machine ${machine}`;
     const wordSize = this.bytes[Identification.Class];
-    if (wordSize === Identification.Class64) {
+    if (wordSize === WordSize.Bits64) {
       throw new InputError(`a 64-bit ELF${machine === EM_ARM ? '' : ` for ${name}`}; the Cortex-A15 runs 32-bit ARM`);
     }
-    const byteOrderKnown = this.bigEndian || this.bytes[Identification.Data] === Identification.LittleEndian;
-    if (wordSize !== Identification.Class32 || !byteOrderKnown) {
+    const byteOrderKnown = this.bigEndian || this.bytes[Identification.Data] === ByteOrder.Little;
+    if (wordSize !== WordSize.Bits32 || !byteOrderKnown) {
       throw new InputError('damaged ELF: unknown class or byte order');
     }
     if (machine !== EM_ARM) throw new InputError(`not an ARM ELF: it is for ${name}`);
