@@ -6,6 +6,9 @@ import type { Connection } from './connection.js';
 import { OK } from './packet.js';
 import { exitReply, stopReply } from './stop-reply.js';
 
+/** Long enough for a script's `continue -a` to come first. */
+const DEFERRAL_MS = 250;
+
 /** What one client believes to be running, and the stop replies that it is owed. */
 export class Execution implements ProbeClient {
   nonStop = false;
@@ -15,6 +18,7 @@ export class Execution implements ProbeClient {
   private queue: { core?: Core; reply: string }[] = [];
   /** Ctrl-C came between two resumptions. */
   private interruptPending = false;
+  private deferral: NodeJS.Timeout | undefined;
 
   constructor(private readonly connection: Connection) {}
 
@@ -69,6 +73,7 @@ export class Execution implements ProbeClient {
     }
     for (const core of control.runningCores) this.resumed.add(core);
     const stopped = connection.machine.cores.filter((core) => !control.isRunning(core));
+    if (takesOneInitialStop(connection)) this.defer(stopped.splice(1));
     this.queue = stopped.map((core) => ({ core, reply: stopReply(this.lastStop(core), connection) }));
     return this.queue[0]?.reply ?? OK;
   }
@@ -85,6 +90,7 @@ export class Execution implements ProbeClient {
     this.lastStops.clear();
     this.queue = [];
     this.interruptPending = false;
+    clearTimeout(this.deferral);
   }
 
   stopped(stops: readonly Stop[]): void {
@@ -115,6 +121,16 @@ export class Execution implements ProbeClient {
     if (this.waiting) this.connection.print(`${message}\n`);
   }
 
+  /** Reports later those of `cores` that the client, which takes them to be running, has not resumed by then. */
+  private defer(cores: readonly Core[]): void {
+    clearTimeout(this.deferral);
+    const report = (): void => {
+      const unreported = cores.filter((core) => this.isKnownStopped(core) && !this.lastStops.has(core));
+      for (const core of unreported) this.enqueue(core, this.record({ kind: 'pause', core }));
+    };
+    this.deferral = setTimeout(report, DEFERRAL_MS).unref();
+  }
+
   private isKnownStopped(core: Core): boolean {
     return !this.resumed.has(core) && !this.queue.some((entry) => entry.core === core);
   }
@@ -128,4 +144,9 @@ export class Execution implements ProbeClient {
   private enqueue(core: Core | undefined, reply: string): void {
     if (this.queue.push({ core, reply }) === 1) this.connection.notify(`Stop:${reply}`);
   }
+}
+
+/** GDB 13 fails an assertion if it connects in non-stop mode to several stopped threads. These are GDB 11 to 14. */
+function takesOneInitialStop({ clientFeatures }: Connection): boolean {
+  return clientFeatures.has('memory-tagging+') && !clientFeatures.has('QThreadOptions+');
 }

@@ -23,12 +23,12 @@ function numbered(first: number, registers: readonly Register[]): NumberedRegist
 export const CORE_SET = [...numbered(0, GENERAL_REGISTERS), ...numbered(25, [CPSR])];
 export const VFP_SET = numbered(26, [...DOUBLE_REGISTERS, FPSCR]);
 export const BANKED_SET = numbered(59, BANKED_REGISTERS);
-/** GDB makes these views itself; LLDB needs them described. */
-export const ALIAS_SET = numbered(96, [...SINGLE_REGISTERS, ...QUAD_REGISTERS]);
+export const SINGLE_SET = numbered(96, SINGLE_REGISTERS);
+export const QUAD_SET = numbered(128, QUAD_REGISTERS);
 /** These numbers move when a register is added. */
 export const SYSTEM_SET = numbered(144, SYSTEM_VIEWS);
 
-const BY_NUMBER = new Map([...CORE_SET, ...VFP_SET, ...BANKED_SET, ...ALIAS_SET, ...SYSTEM_SET]);
+const BY_NUMBER = new Map([...CORE_SET, ...VFP_SET, ...BANKED_SET, ...SINGLE_SET, ...QUAD_SET, ...SYSTEM_SET]);
 
 export function registerNumbered(number: number): Register {
   const register = BY_NUMBER.get(number);

@@ -41,6 +41,11 @@ class MonitorSocket implements Protocol {
     return true;
   }
 
+  /** The last line may lack its line end. */
+  ended(): void {
+    this.receive(Buffer.of(LINE_FEED));
+  }
+
   closed(): void {
     this.pending = Buffer.alloc(0);
   }

@@ -15,6 +15,8 @@ export interface Protocol {
   receive(bytes: Buffer): void;
   /** Serves one request. False if no whole one has arrived; a promise if serving it takes several turns. */
   serveNext(): boolean | Promise<void>;
+  /** The client has finished sending. */
+  ended?(): void;
   closed(): void;
 }
 
@@ -44,6 +46,7 @@ export class Channel {
     input.on('data', (bytes: Buffer) => this.receive(bytes));
     input.on('end', () => {
       this.inputEnded = true;
+      protocol.ended?.();
       this.serve();
     });
     input.on('error', () => this.close());

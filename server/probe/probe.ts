@@ -117,7 +117,7 @@ export class Probe {
     const { control, machine, session } = this;
     const running = control.runningCores;
     const keepsEdits = this.edited && this.attempted === this.attemptedAtReset && !(args && session.imagePath);
-    if (keepsEdits) this.restartAt(location(machine.cores[0]));
+    if (keepsEdits) session.restartInPlace(location(machine.cores[0]));
     else if (!session.restart(args)) session.reboot();
     this.edited = keepsEdits;
     this.attemptedAtReset = this.attempted;
@@ -147,14 +147,6 @@ export class Probe {
 
   private get attempted(): number {
     return this.machine.cores.reduce((sum, { state }) => sum + state.attempted, 0);
-  }
-
-  private restartAt(entry: number): void {
-    const { machine } = this;
-    enter(machine, () => {
-      machine.reset('system');
-      machine.board.start(entry);
-    });
   }
 
   private stopped(stops: readonly Stop[]): void {

@@ -1,4 +1,4 @@
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { cliPath, startServer } from '../support/cli.js';
@@ -116,11 +116,14 @@ describeWith([GDB, GCC], 'GDB', () => {
       expect(gdb).toMatch(/Thread 1 "core 0" \(\w+, Secure\)/);
     });
 
-    it.each(['dprintf', 'hbreak'])('lets the server print for a %s', async (kind) => {
+    it('lets the server print for a dprintf', async () => {
       const format = '"i=%d %04x %c %s|%-3u|\\n", i - 98, i, 65, &marker[14], i';
-      const set = kind === 'dprintf' ? [`dprintf tick,${format}`] : [`source ${join(scratchFolder(), 'commands')}`];
-      if (kind === 'hbreak') writeFileSync(set[0].slice(7), `hbreak tick\ncommands\nagent-printf ${format}\nend\n`);
-      const { gdb } = await debugWithGdb(elf, ['set dprintf-style agent', ...set, 'condition 1 i > 96', 'continue']);
+      const { gdb } = await debugWithGdb(elf, [
+        'set dprintf-style agent',
+        `dprintf tick,${format}`,
+        'condition 1 i > 96',
+        'continue',
+      ]);
       expect(gdb).toContain('i=-1 0061 A image|97 |\ni=0 0062 A image|98 |\ni=1 0063 A image|99 |\n');
       expect(gdb).toContain('exited with code 03');
     });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { ENGINES } from '../support/cpu.js';
-import { PC } from '../support/remote.js';
+import { PC, toHex } from '../support/remote.js';
 import { BINUTILS, DEBUG_MODES, debugAssembly } from '../support/served.js';
 import { describeWith } from '../support/tools.js';
 
@@ -139,6 +139,15 @@ describeWith(BINUTILS, 'breakpoints and watchpoints', () => {
     expect((await client.resume()).pc).toBe(at.end);
     await client.setRegister(PC, at.one);
     expect((await client.resume()).pc).toBe(at.one);
+  });
+
+  it.each([0, 1])('runs the commands of Z%i in place of stopping', async (type) => {
+    const { client, at, hex } = await debugAssembly(COUNTER);
+    const printR0 = `2600002200220034010004${toHex('%d,\0')}27`;
+    await client.ok(`Z${type},${hex.test},4;cmds:0,X10,${printR0}`);
+    await client.ok(`Z0,${hex.loop},4;X7,26000022031327`);
+    expect((await client.resume()).pc).toBe(at.loop);
+    expect(client.console).toBe('1,2,3,');
   });
 
   it('stops where a condition cannot be evaluated', async () => {

@@ -1,0 +1,37 @@
+import { expect, it } from 'vitest';
+import { MAX_LINE_LENGTH } from '../../server/monitor/execute.js';
+import { MONITOR_COMMANDS } from '../../server/monitor/table.js';
+
+const INTRODUCTION = `<!-- Written from the command table by \`npx vitest run test/monitor/manual -u\`. -->
+
+# Monitor commands
+
+Type \`monitor COMMAND\` in GDB or \`process plugin packet monitor COMMAND\` in LLDB, or send the line \`COMMAND\` to the
+socket that \`--monitor-port\` opens.
+
+- A command acts on GDB's selected core, on core 0 for the socket, or on \`--core N\`.
+- \`--json\` prints the result as one line of JSON.
+- Names ignore case. Numbers are decimal or \`0x\` hex. Quotes keep a word with spaces together.
+- A failure prints one line, \`error: \` and the cause, with \`--json\` too.
+
+The socket serves commands while the machine runs. It has no prompt, so a script should use \`--json\` and read one line
+for each command. Lines end with LF or CRLF and have at most ${MAX_LINE_LENGTH} characters; empty ones get no answer. A
+connection that opens like an HTTP request is dropped.
+
+## Commands
+
+`;
+
+/** Laid out as Prettier would. */
+function manual() {
+  const entries = MONITOR_COMMANDS.map(({ usage, aliases, summary, details }) => {
+    const also = aliases && `Also ${aliases.map((alias) => `\`${alias}\``).join(', ')}.`;
+    const text = [summary, details?.replace(/\s+/g, ' '), also].filter(Boolean).join(' ');
+    return `### \`${usage}\`\n\n${text.replace(/(.{1,120})(?: |$)/g, '$1\n')}`;
+  });
+  return INTRODUCTION + entries.join('\n');
+}
+
+it('docs/monitor.md follows from the command table', async () => {
+  await expect(manual()).toMatchFileSnapshot('../../docs/monitor.md');
+});
