@@ -27,8 +27,8 @@ export function dccToConsole(session: Session): void {
 }
 
 /** Carries the DCC text of every core to one TCP client at a time, and the client's bytes to core 0. */
-export function listenDcc(context: { session: Session; probe: Probe; host: string }, port: number): Promise<Listener> {
-  const { session, probe, host } = context;
+export function listenDcc({ probe, host }: { probe: Probe; host: string }, port: number): Promise<Listener> {
+  const { session } = probe;
   const { dcc } = session.machine.cores[0].debug;
   const backlog: number[] = [];
   let client: Socket | undefined;

@@ -2,6 +2,7 @@ import { bit } from '../bits.js';
 import type { Core } from '../cpu/core.js';
 import { CONTEXTIDR } from '../cpu/cp15.js';
 import { Mode } from '../cpu/psr.js';
+import type { Register32 } from '../cpu/system-register.js';
 import type { DataRange } from '../engine/marks.js';
 import { Access } from '../memory/access.js';
 import {
@@ -13,7 +14,7 @@ import {
   type WatchpointSetting,
   watchpointSetting,
 } from './comparator-settings.js';
-import { Moe } from './layout.js';
+import { Bcr, Moe } from './layout.js';
 import { DBGBCR, DBGVCR, DBGWCR } from './rows/comparators.js';
 import { VECTOR_CATCHES, type VectorCatch } from './vector-catches.js';
 import { vectorAddress, vectorMatches } from './vector-match.js';
@@ -51,10 +52,12 @@ export class Comparators {
   rearm(): void {
     const { core } = this;
     const armed = core.debug.debugMode !== 'none';
-    const live = ({ enabled }: Conditions): boolean => armed && enabled;
-    this.breakpoints = DBGBCR.map((_, n) => breakpointSetting(core, n)).filter(live);
-    this.watchpoints = DBGWCR.map((_, n) => watchpointSetting(core, n)).filter(live);
-    this.catches = VECTOR_CATCHES.filter((entry) => armed && bit(core.get(DBGVCR), entry.bit));
+    const enabled = (controls: readonly Register32[]): number[] =>
+      armed ? [...controls.keys()].filter((n) => core.get(controls[n]) & Bcr.E) : [];
+    const caught = armed ? core.get(DBGVCR) : 0;
+    this.breakpoints = enabled(DBGBCR).map((n) => breakpointSetting(core, n));
+    this.watchpoints = enabled(DBGWCR).map((n) => watchpointSetting(core, n));
+    this.catches = caught === 0 ? [] : VECTOR_CATCHES.filter((entry) => bit(caught, entry.bit));
     this.unbounded = this.breakpoints.filter(({ kind }) => kind === 'mismatch' || kind === 'context');
     this.markCode();
     this.markData();

@@ -1,5 +1,5 @@
 import type { Core } from '../cpu/core.js';
-import type { ResetDomain } from '../cpu/system-register.js';
+import { resetCore } from '../cpu/reset.js';
 import type { Machine } from '../machine/machine.js';
 import type { Device, Requester } from '../memory/bus.js';
 import { type Component, RowComponent, type View } from './component.js';
@@ -51,20 +51,16 @@ export class DebugSystem {
 
   /** nPRESETDBG: resets the debug power domain, which holds the CTIs, the software locks and the catch controls. */
   reset(): void {
-    for (const core of this.machine.cores) this.resetRegisters(core, 'debug');
-    for (const core of this.machine.cores) core.debug.reset(['debug']);
+    for (const core of this.machine.cores) resetCore(core, ['debug']);
   }
 
   /** nDBGRESET: resets the debug registers in a core's power domain, and leaves its program alone. */
   resetCoreLogic(core: Core): void {
-    this.resetRegisters(core, 'core-power');
-    core.debug.conditionsChanged();
-  }
-
-  private resetRegisters(core: Core, domain: ResetDomain): void {
     for (const row of DEBUG_REGISTERS) {
-      if (row.width === 32 && row.domain === domain) core.set(row, typeof row.reset === 'number' ? row.reset : 0);
+      if (row.width === 32 && row.domain === 'core-power') core.set(row, typeof row.reset === 'number' ? row.reset : 0);
     }
+    core.debug.status.clearPipelineAdvance();
+    core.debug.conditionsChanged();
   }
 
   private find(offset: number): Component | undefined {

@@ -34,6 +34,8 @@ export class DebugUnit {
     lastWatchpoint: WatchpointHit;
   };
   private executing = false;
+  /** A restart that the core's own halt triggers has to wait, or the two could chase each other without end. */
+  private entering = false;
 
   constructor(private readonly core: Core) {
     this.state = core.machine.snapshots.track({
@@ -210,7 +212,7 @@ export class DebugUnit {
   /** Acts on requests at once, or else as soon as the current instruction has finished. */
   private attend(): void {
     this.core.requestAttention();
-    if (!this.inInstruction) this.service();
+    if (!this.inInstruction && !this.entering) this.service();
   }
 
   private dueHalt(): Moe | undefined {
@@ -240,7 +242,9 @@ export class DebugUnit {
     this.status.methodOfEntry = method;
     this.core.refreshContext();
     this.core.requestAttention();
+    this.entering = true;
     this.cti.pulseInput(TriggerIn.DBGTRIGGER);
+    this.entering = false;
   }
 
   private leaveDebugState(): void {

@@ -45,6 +45,12 @@ describe('cross triggers', () => {
     expect(haltedOf(cores)).toBe('000');
   });
 
+  it('come back from a loop in which each halt restarts the cores', () => {
+    const cores = cluster();
+    for (const d of cores) d.write(Cti.INEN + 4 * TriggerIn.DBGTRIGGER, 3, 'cti');
+    expect(cores[0].halt().run()).toMatchObject({ reason: 'stopped', instructions: 0 });
+  });
+
   it('stop at a closed gate, a disabled interface and a low DBGEN', () => {
     const gated = cluster();
     gated[0].write(Cti.GATE, 0, 'cti');
