@@ -25,8 +25,6 @@ function unpack() {
   mkdirSync(CACHE, { recursive: true });
   const folder = mkdtempSync(`${SOURCES}-`);
   const members = [GROUPS.execute, GROUPS.advsimd].map((group) => `*/gcc/testsuite/${group.folder}`);
-  // Some tests include files of the gcc.dg folder.
-  members.push('*/gcc/testsuite/gcc.dg/*.[ch]');
   execFileSync('tar', ['xf', ARCHIVE, '-C', folder, '--strip-components=3', '--wildcards', ...members]);
   renameSync(folder, SOURCES);
 }
