@@ -5,7 +5,8 @@ import { type Access, accessBytes } from '../memory/access.js';
 import { accessSyndrome } from './access-syndrome.js';
 import type { CodePages } from './code-pages.js';
 import { Compiler, Next } from './compiler.js';
-import { InstructionCache } from './instruction-cache.js';
+import { INSTRUMENT_BITS } from './ir/instrument.js';
+import { InstructionCache, variantOf } from './instruction-cache.js';
 import type { Instruction } from './instruction.js';
 import { Interpreter } from './interpreter/interpreter.js';
 import { Profile } from './profile.js';
@@ -94,7 +95,11 @@ export class Engine {
 
   /** ISV, SAS, SSE and SRT of the HSR for the current load or store. */
   accessSyndrome(): number {
-    return accessSyndrome(this.current);
+    const words = this.machine.clock.runningCore?.words;
+    if (!words) return 0;
+    const context = words[State.Context >> 2] & ~INSTRUMENT_BITS;
+    const variant = variantOf(context, words[State.Location >> 2], words[State.ItState >> 2]);
+    return accessSyndrome(this.instructions.get(this.current.word | 0, variant));
   }
 
   private execute(core: Core): void {

@@ -2,8 +2,10 @@ import { type Context, ContextBit } from '../cpu/context.js';
 import { takeUndefined } from '../cpu/exceptions.js';
 import { Condition } from '../cpu/flags.js';
 import { Builder } from '../engine/ir/builder.js';
+import { INSTRUMENT_BITS } from '../engine/ir/instrument.js';
 import { decode } from './decoder.js';
 import type { Encoding } from './encoding.js';
+import { writeInstrumented } from './instrumented.js';
 import { Replacement } from './replacement.js';
 
 /** An instruction word and its IR. */
@@ -29,7 +31,8 @@ export function translate(word: number, size: number, context: Context): Transla
 
   const build = (write: (b: Builder) => void): Builder => {
     const b = new Builder(context, size, word >>> 0);
-    if (condition === Condition.AL) write(b);
+    if (context.bits & INSTRUMENT_BITS) writeInstrumented(b, encoding, condition, write);
+    else if (condition === Condition.AL) write(b);
     else b.when(b.condition(condition), () => write(b));
     return b;
   };

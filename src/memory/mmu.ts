@@ -83,6 +83,8 @@ export class Mmu extends Translator {
       if (this.resolve(address, access) === 0) this.checkMaintenance(address);
       return 0;
     }
+    // A swap reports the abort of its read, if that has one.
+    if ((access & SWAP) === SWAP) this.checkReadOfSwap(address, access & ~Access.Write);
     if (this.misaligned(address, access)) takeAbort(core, new Fault('alignment'), address, access);
     const pages = [this.translateOrAbort(address, access)];
     if (crossesPage(address, bytes)) {
@@ -199,6 +201,11 @@ export class Mmu extends Translator {
     if (!(address & naturalAlignMask(access))) return false;
     const control = this.core.get(this.regime === 'hyp' ? HSCTLR : SCTLR, this.regime === 'secure');
     return (address & requiredAlignMask(access)) !== 0 || (control & Sctlr.A) !== 0;
+  }
+
+  private checkReadOfSwap(address: number, access: Access): void {
+    if (this.misaligned(address, access)) takeAbort(this.core, new Fault('alignment'), address, access);
+    this.translateOrAbort(address, access);
   }
 
   private translateOrAbort(address: number, access: Access): Translation {

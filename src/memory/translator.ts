@@ -4,7 +4,7 @@ import type { Core } from '../cpu/core.js';
 import * as cp15 from '../cpu/cp15.js';
 import { Mode } from '../cpu/psr.js';
 import { State } from '../cpu/state-layout.js';
-import { Access, naturalAlignMask } from './access.js';
+import { Access } from './access.js';
 import { FastTlb } from './fast-tlb.js';
 import { Fault } from './fault.js';
 import { checkPermissions } from './permissions.js';
@@ -135,7 +135,6 @@ export class Translator {
   }
 
   check(translation: Translation, address: number, access: Access): Fault | undefined {
-    if (translation.faultsUnaligned && address & naturalAlignMask(access)) return new Fault('alignment');
     const privileged = this.privileged && !(access & Access.Unprivileged);
     return checkPermissions(translation, address, access, privileged, this.dacr);
   }

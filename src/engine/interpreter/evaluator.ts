@@ -36,18 +36,19 @@ export class Evaluator {
     const { code, start } = instruction;
     const { words } = core;
     const values = this.temporaries.s32;
-    let outcome = Outcome.FellThrough;
     let host = 0;
+    core.redirected = false;
     for (let node = 0; ; node += NODE_WORDS) {
       const at = start + node;
       const op: Op = code[at] & OpWord.Mask;
-      if (op === Op.End) return outcome;
+      if (op === Op.End) return core.redirected ? Outcome.Redirected : Outcome.FellThrough;
       const a = code[at + 1];
       const b = code[at + 2];
       // prettier-ignore
       switch (op) {
         case Op.Constant: values[node] = a; break;
         case Op.Address: values[node] = (location & ~1) + a; break;
+        case Op.Budget: values[node] = words[State.Budget >> 2]; break;
         case Op.GetRegister: values[node] = words[a]; break;
         case Op.SetRegister: words[a] = values[b]; break;
         case Op.Add: values[node] = values[a] + values[b]; break;
@@ -95,6 +96,7 @@ export class Evaluator {
         case Op.GetState: this.read(node, b, core.base + a); break;
         case Op.SetState: this.write(code[at + 3], b, core.base + a); break;
         case Op.Span: host = locate(core, values[a], b); break;
+        case Op.HostSpan: host = values[a] >>> 0; break;
         case Op.Load:
           if (host !== 0) this.read(node, b, host + a);
           else this.readPrepared(core, node, b, a);
@@ -114,9 +116,7 @@ export class Evaluator {
           return Outcome.BranchedIndirectly;
         case Op.Call:
         case Op.System:
-          core.redirected = false;
           values[node] = instruction.helpers[code[at + 3]](core, values[a], values[b]) ?? 0;
-          if (core.redirected as boolean) outcome = Outcome.Redirected;
           break;
         case Op.Host:
           instruction.operations[code[at] >> OpWord.Bits].evaluate(this.temporaries, 4 * node, 4 * a, 4 * b, 4 * code[at + 3]);

@@ -38,6 +38,12 @@ export interface Span {
   store<F extends Format>(format: F, offset: number, value: Operand<TypeOf<F>>): void;
 }
 
+/** Told about an instruction's accesses and branches as they are written; see instrument.ts. */
+export interface BuildObserver {
+  accessed(address: Value, access: Access): void;
+  branches(kind: BranchKind, direct: boolean, target: Value): void;
+}
+
 const SPAN_KINDS = { read: Access.Read, write: Access.Write, swap: Access.Read | Access.Write };
 const PC = 15;
 
@@ -53,9 +59,14 @@ export class Builder {
   readonly operations: HostOperation[] = [];
   /** ITSTATE after the instruction. Only IT assigns it. */
   nextItState: number;
-  private changedState = false;
+  observer: BuildObserver | undefined;
   /** After `system` only the interpreter runs, so the order of nodes is free. */
-  private interpreted = false;
+  interpreted = false;
+  /** This path has ended in a branch. */
+  branched = false;
+  private changedState = false;
+  /** Spans of the open arms that the observer has not heard of. */
+  private accesses: { address: Value; access: Access }[] = [];
 
   constructor(
     readonly context: Context,
@@ -247,11 +258,27 @@ export class Builder {
     const { align = 1, element = align, unprivileged = false } = options;
     const access = packAccess(SPAN_KINDS[kind] | (unprivileged ? Access.Unprivileged : 0), bytes, align, element);
     this.requireRestartable();
-    this.node(Op.Span, this.use(address), access);
+    const start = this.use(address);
+    this.node(Op.Span, start, access);
+    if (this.observer) this.accesses.push({ address: { node: start }, access });
     return {
       load: (format, offset) => this.inGuestOrder(format, this.node(Op.Load, offset, format)),
       store: (format, offset, value) => this.effect(Op.Store, offset, format, this.inGuestOrder(format, value).node),
     };
+  }
+
+  /** Unchecked little-endian access to the arena, for an instrument's own buffers. It replaces the last span. */
+  hostSpan(host: Word): Span {
+    this.node(Op.HostSpan, this.use(host));
+    return {
+      load: (format, offset) => this.node(Op.Load, offset, format),
+      store: (format, offset, value) => this.effect(Op.Store, offset, format, this.use(value)),
+    };
+  }
+
+  /** `State.Budget` as it was when the instruction began. */
+  budget(): Value {
+    return this.node(Op.Budget);
   }
 
   /** MemU[], or MemA[] when `options.align` is given. */
@@ -267,10 +294,14 @@ export class Builder {
 
   /** Runs `then` if `test` is not zero, else `otherwise`. The likelihood of `then` guides code layout. */
   when(test: Word, then: () => void, otherwise?: () => void, likelihood = Likelihood.Unknown): void {
-    const { changedState, interpreted } = this;
+    const { changedState, interpreted, accesses } = this;
     let changedInArm = false;
     const arm = (opening: Value, write: () => void, closing: Op): Value => {
+      this.accesses = [...accesses];
       write();
+      this.reportAccesses(accesses.length);
+      this.accesses = accesses;
+      this.branched = false;
       changedInArm ||= this.changedState && !this.interpreted;
       this.changedState = changedState;
       this.interpreted = interpreted;
@@ -288,13 +319,26 @@ export class Builder {
    * With `exchange` the instruction set changes, and a target in ARM state is rounded down to a word.
    */
   branch(distance: number, kind = BranchKind.Jump, exchange = false): void {
+    if (this.observer) {
+      const target = this.address(distance);
+      this.reportBranch(kind, true, this.context.thumb === exchange ? this.and(target, ~3) : this.or(target, 1));
+    }
     this.node(Op.Branch, distance, kind, +exchange);
+    this.branched = true;
   }
 
   /** Ends the instruction with BXWritePC(): bit 0 of the target selects Thumb state. */
   branchExchange(target: Word, kind = BranchKind.Jump): void {
     const staysThumb = this.context.has(ContextBit.ThumbEE);
-    this.node(Op.BranchIndirect, this.use(staysThumb ? this.or(target, 1) : target), kind);
+    const node = this.use(staysThumb ? this.or(target, 1) : target);
+    if (this.observer) this.reportBranch(kind, false, { node });
+    this.node(Op.BranchIndirect, node, kind);
+    this.branched = true;
+  }
+
+  /** Tells the observer of the spans on this path, but for the first `skipped`. */
+  reportAccesses(skipped = 0): void {
+    for (const { address, access } of this.accesses.splice(0).slice(skipped)) this.observer?.accessed(address, access);
   }
 
   /**
@@ -314,6 +358,11 @@ export class Builder {
     this.requireRestartable();
     this.interpreted = true;
     return this.node(Op.System, this.use(a), this.use(b), this.helpers.push(helper) - 1);
+  }
+
+  private reportBranch(kind: BranchKind, direct: boolean, target: Value): void {
+    this.reportAccesses();
+    this.observer?.branches(kind, direct, target);
   }
 
   private inGuestOrder<Type extends ValueType>(format: Format, value: Value<ValueType> | number): Value<Type> {

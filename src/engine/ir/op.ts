@@ -14,6 +14,7 @@ export const enum Op {
   Constant,
   /** The instruction's address plus the number a. */
   Address,
+  Budget,
   /** a: register number; b: value. */
   GetRegister, SetRegister,
   /** Values a and b. Shifts and rotations count modulo 32; a division by zero gives zero. */
@@ -32,6 +33,8 @@ export const enum Op {
   GetState, SetState,
   /** a: address value; b: an `Access`. Checks the whole range that the loads and stores after it use. */
   Span,
+  /** a: value of a host address, which becomes the span. */
+  HostSpan,
   /** a: byte offset in the last span; b: `Format`; c: value. */
   Load, Store,
   /** a: value; b: offset of the node after the matching Else or EndIf; c: a `Likelihood`. */

@@ -4,6 +4,7 @@ import { Page } from '../../memory/arena.js';
 import { tableFor, TlbTable } from '../../memory/fast-tlb.js';
 import type { Instruction } from '../instruction.js';
 import { FORMAT_TYPES, type Helper, Likelihood, NODE_WORDS, Op, OpWord, type ValueType } from '../ir/op.js';
+import type { ExtensionCache } from './extension-cache.js';
 import { type FlagEmitter, Known } from './flag-emitter.js';
 import type { Frame, TemporaryCounts } from './frame.js';
 import type { FunctionWriter } from './function-writer.js';
@@ -15,7 +16,10 @@ import { isPure, Placement, planValues } from './value-plan.js';
 export interface Surroundings {
   readonly frame: Frame;
   readonly flags: FlagEmitter;
+  readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
+  /** Instructions before this one that the budget's local has not yet paid for. */
+  readonly spent: number;
   /** Leaves for the interpreter, in front of the instruction. */
   restart(): void;
   /** Follows the branch of an IR node; the target of an indirect one is on the stack. */
@@ -105,14 +109,17 @@ export class InstructionEmitter {
 
   /** Returns the offset of the EndIf, or -1 if neither arm comes to it. */
   private conditional(node: number): number {
-    const { flags } = this.around;
+    const { flags, extension } = this.around;
     let end = this.word(node + 2) - NODE_WORDS;
     this.push(this.word(node + 1));
     this.code.if(this.word(node + 3) || this.around.likelihood(end - NODE_WORDS));
     const before = flags.known;
+    const copiesBefore = extension.known;
     const thenPasses = this.arm(node + NODE_WORDS);
     const afterThen = thenPasses ? flags.known : Known.Everything;
+    const copiesAfterThen = extension.known;
     flags.known = before;
+    extension.known = copiesBefore;
     let elsePasses = true;
     if (this.word(end) === Op.Else) {
       this.code.byte(Wasm.Else);
@@ -120,6 +127,7 @@ export class InstructionEmitter {
       end = this.word(end + 2) - NODE_WORDS;
     }
     flags.known = afterThen & (elsePasses ? flags.known : Known.Everything);
+    if (thenPasses) extension.known = copiesAfterThen.filter((copy) => !elsePasses || extension.known.includes(copy));
     this.code.end();
     if (thenPasses || elsePasses) return end;
     this.code.byte(Wasm.Unreachable);
@@ -142,10 +150,14 @@ export class InstructionEmitter {
         return flags.setFromOperands(op === Op.FlagsOfAdd);
       case Op.SetState:
         frame.stateBase();
-        this.push(c).frame.storeState(a, b);
-        return;
+        return this.push(c).around.extension.store(a, b);
       case Op.Span:
         return this.span(a, b);
+      case Op.HostSpan:
+        this.push(a)
+          .code.with(Wasm.Sub, TlbTable.Bias)
+          .set((this.pointer = frame.temporary()));
+        return;
       case Op.Store:
         code.get(this.pointer);
         this.push(c).code.store(a + TlbTable.Bias, b);
@@ -155,7 +167,7 @@ export class InstructionEmitter {
         this.push(a).push(b).code.op(Wasm.Call, Import.CallHelper);
         if (this.plan[node / NODE_WORDS] === Placement.Unused) code.byte(Wasm.Drop);
         else this.keep(node, 'i32');
-        return;
+        return this.around.extension.refresh();
     }
     this.push(a);
     if (op === Op.SetNZ) flags.setNZ();
@@ -217,13 +229,14 @@ export class InstructionEmitter {
         return code.constant(a);
       case Op.Address:
         return code.constant((this.location & ~1) + a);
+      case Op.Budget:
+        return frame.get(State.Budget).with(Wasm.Sub, this.around.spent);
       case Op.GetRegister:
         return frame.get(State.Registers + 4 * a);
       case Op.Condition:
         return this.around.flags.condition(a);
       case Op.GetState:
-        frame.stateBase();
-        return frame.loadState(a, b);
+        return this.around.extension.load(a, b);
       case Op.Load:
         return code.get(this.pointer).load(a + TlbTable.Bias, b);
       case Op.Select:

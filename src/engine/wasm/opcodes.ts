@@ -12,7 +12,7 @@ export const enum Wasm {
 }
 
 // prettier-ignore
-export const enum Simd { Load = 0x00, Store = 0x0b, Store64Lane = 0x5b, Load64Zero = 0x5d }
+export const enum Simd { Load = 0x00, Store = 0x0b, Const = 0x0c, Shuffle = 0x0d, Store64Lane = 0x5b, Load64Zero = 0x5d }
 
 // prettier-ignore
 export const enum WasmType { Void = 0x40, I32 = 0x7f, I64 = 0x7e, F32 = 0x7d, F64 = 0x7c, V128 = 0x7b }

@@ -5,6 +5,7 @@ import { TlbTable, tlbEntry } from '../../memory/fast-tlb.js';
 import { branchKind } from '../instruction.js';
 import { BranchKind, type Helper, Likelihood, Op } from '../ir/op.js';
 import { type Edge, FALL_THROUGH, type Node } from '../region/graph.js';
+import { ExtensionCache } from './extension-cache.js';
 import { FlagEmitter, Known } from './flag-emitter.js';
 import { type FixedAddresses, Frame } from './frame.js';
 import type { FunctionBody, FunctionWriter, Label } from './function-writer.js';
@@ -47,7 +48,9 @@ const LONGEST_TABLE = 4096;
 export class RegionEmitter implements Surroundings {
   readonly frame: Frame;
   readonly flags: FlagEmitter;
+  readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
+  spent = 0;
   private readonly code: FunctionWriter;
   private readonly exits: number[] = [];
   private readonly helpers: Helper[] = [];
@@ -58,8 +61,6 @@ export class RegionEmitter implements Surroundings {
   private leave: Label = 0;
   private leaveListed: Label = 0;
   private node!: Node;
-  /** Instructions before the current one on this path that the budget has not yet paid for. */
-  private spent = 0;
 
   constructor(
     private readonly index: number,
@@ -68,6 +69,7 @@ export class RegionEmitter implements Surroundings {
   ) {
     this.frame = new Frame(fixed);
     this.flags = new FlagEmitter(this.frame);
+    this.extension = new ExtensionCache(this.frame);
     this.code = this.frame.code;
     this.checksAlignment = (context & ContextBit.CheckAlignment) !== 0;
   }
@@ -133,6 +135,7 @@ export class RegionEmitter implements Surroundings {
       }
       code.end();
       next = closing.pop();
+      this.extension.known = [];
       this.spent = 0;
       if (next) this.flags.known = this.knownAtJoin[next.order] ?? Known.Nothing;
       else code.byte(Wasm.Unreachable);
@@ -147,6 +150,7 @@ export class RegionEmitter implements Surroundings {
     if (node.isLoopHeader) {
       this.pay();
       this.flags.known = Known.Nothing;
+      this.extension.known = [];
       this.loopLabels[node.order] = code.open(Wasm.Loop);
       closing.push(undefined);
     }
@@ -195,12 +199,14 @@ export class RegionEmitter implements Surroundings {
   private branchIndirectly(edges: readonly Edge[], profiled: boolean): void {
     const { code, frame, node, spent, flags } = this;
     const { known } = flags;
+    const copies = this.extension.known;
     const target = frame.temporary();
     const follow = (edge: Edge): void => {
       this.follow(edge);
       this.node = node;
       this.spent = spent;
       flags.known = known;
+      this.extension.known = copies;
     };
     const leave = (): void => {
       if (profiled) {

@@ -1,0 +1,3 @@
+import type { Instrument } from '../engine/ir/instrument.js';
+
+export const INSTRUMENTS: readonly Instrument[] = [];
