@@ -17,7 +17,7 @@ const WITH_STAGE_2 = { VTCR: 0x40, VTTBR: BigInt(STAGE_2), HCR: Hcr.VM };
 
 describeWith([ASSEMBLER], 'address translation', () => {
   describe.each(ENGINES)('%s', (engine) => {
-    /** `descriptor` maps ADDRESS. Stage 2 maps the first gigabyte flat, and the second through an empty table. */
+    /** `descriptor` maps ADDRESS. By gigabyte, stage 2 has RAM, an empty table, nothing, and RAM as Device memory. */
     const run = (source, descriptor, { sctlr = 0, registers = {}, ...options } = {}) => {
       const cpu = prepare(engine, source, {
         r: { 0: ADDRESS },
@@ -25,7 +25,7 @@ describeWith([ASSEMBLER], 'address translation', () => {
         registers: { TTBR0: TABLE, ...registers, SCTLR: Sctlr.M | sctlr },
       });
       cpu.setWords(TABLE, CODE_SECTION, descriptor);
-      cpu.setWords(STAGE_2, 0x4fd, 0, PAGES | 3, 0);
+      cpu.setWords(STAGE_2, 0x4fd, 0, PAGES | 3, 0, 0, 0, 0x4c5, 0);
       cpu.setWords(ADDRESS, 0xeafffffe);
       return cpu.run();
     };
@@ -90,6 +90,11 @@ describeWith([ASSEMBLER], 'address translation', () => {
         ADDRESS,
         hpfar,
       ]);
+    });
+
+    it('sends an unaligned access to stage 2 Device memory to Hyp mode', () => {
+      const cpu = run('ldr r7, [r0]\n ldr r7, [r0, #1]', 0xc0100c0e, { mode: 'ns-svc', registers: WITH_STAGE_2 });
+      expect([cpu.vector, cpu.link, cpu.register('HSR')]).toEqual(['hyp+0x14', 4, 0x93870021]);
     });
 
     it('keeps the translations of each VMID apart', () => {
