@@ -202,6 +202,45 @@ describeWith([ASSEMBLER], 'debug events', () => {
       expect([stop(d), d.moe]).toEqual([24, Moe.HaltRequest]);
     });
 
+    it.each([
+      ['a breakpoint through CP14', 'mcr p14, 0, r1, c0, c0, 5', MATCH],
+      ['a mismatch breakpoint through memory', 'str r1, [r2, #0x140]', 0x007 | type(4)],
+      ['a halt through memory', 'str r1, [r2, #0x90]', 1],
+    ])('stops at the very next instruction when the guest asks for %s', (_name, instruction, value) => {
+      const d = on(`${instruction}\nadd r0, r0, #1\nb .-8`).enable();
+      d.machine.debug.systemPort.write(0x10fb0, LOCK_KEY);
+      d.write(Dbg.BVR, CODE + 4);
+      d.core.words[2] = d.machine.board.debugBase + 0x10000;
+      d.run(90);
+      d.core.words[1] = value;
+      expect([stop(d), d.core.words[0]]).toEqual([4, 30]);
+    });
+
+    it('lets an abort go before a breakpoint or a watchpoint', () => {
+      const fetching = on('mov pc, #0xd0000000').enable();
+      fetching.breakpoint(0, 0xd0000000, MATCH);
+      expect([stop(fetching), fetching.core.pc]).toEqual(['none', 0xc]);
+      const unaligned = on('ldm r0, {r1, r2}').enable();
+      unaligned.core.words[0] = DATA + 1;
+      unaligned.watchpoint(0, DATA, watch(0xff));
+      expect([stop(unaligned), unaligned.core.pc]).toEqual(['none', 0x10]);
+    });
+
+    it('lets SDER open Secure User mode to a monitor, and never to halting', () => {
+      const modes = [Dscr.MDBGen, Dscr.HDBGen].map((status) => {
+        const d = on(COUNT).enable(status);
+        d.core.debug.authentication.set('SPIDEN', false);
+        d.setRegister('SDER', 1);
+        d.enter(Mode.User);
+        d.breakpoint(0, CODE + 8, MATCH);
+        return [stop(d), d.core.mode];
+      });
+      expect(modes).toEqual([
+        ['none', Mode.Abort],
+        ['none', Mode.User],
+      ]);
+    });
+
     it('brings the comparators back with a snapshot', () => {
       const d = on(COUNT).enable();
       d.breakpoint(0, CODE + 8, MATCH);

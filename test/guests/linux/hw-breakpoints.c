@@ -70,7 +70,7 @@ static void count(const char *what, int type, uintptr_t address, int length) {
 int main(void) {
   setvbuf(stdout, NULL, _IOLBF, 0);
   trace_child();
-  count("watchpoint", HW_BREAKPOINT_W, (uintptr_t)&watched, 4);
+  count("watchpoint", HW_BREAKPOINT_RW, (uintptr_t)&watched, 4);
   count("breakpoint", HW_BREAKPOINT_X, code_of_store(), 2);
   return 0;
 }
