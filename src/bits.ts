@@ -33,3 +33,8 @@ export function hex(value: number | bigint, digits = 8): string {
 export function byteSwap(value: number): number {
   return ((value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | (value >>> 24)) >>> 0;
 }
+
+/** The position of the lowest bit that is set. */
+export function lowestBit(mask: number): number {
+  return 31 - Math.clz32(mask & -mask);
+}

@@ -1,10 +1,11 @@
 import type { Core } from '../cpu/core.js';
 import type { Machine } from '../machine/machine.js';
 import { Access } from '../memory/access.js';
+import { Page } from '../memory/arena.js';
 import { tlbEntry } from '../memory/fast-tlb.js';
 import { CodePages, type CodeRuns } from './code-pages.js';
 import type { Helper } from './ir/op.js';
-import { JumpCache, type RegionKey } from './jump-cache.js';
+import { Jump, JumpCache, type RegionKey } from './jump-cache.js';
 import type { Profile } from './profile.js';
 import type { Node } from './region/graph.js';
 import type { Statistics } from './statistics.js';
@@ -23,23 +24,26 @@ export interface Region extends RegionKey {
   readonly virtualRuns: CodeRuns;
   readonly exits: Int32Array;
   readonly helpers: readonly Helper[];
-  /** Entries after which it is looked at again. */
-  patience: number;
+  /** How often the dispatcher has counted it down. */
+  rounds: number;
   /** Present until its batch is compiled. */
   body: FunctionBody | undefined;
 }
 
 /** Past either limit all code is dropped, and what is still hot is compiled again. */
-const MOST_REGIONS = 1 << 15;
+const MOST_REGIONS = 1 << Jump.IndexBits;
 const MOST_BYTES = 32 << 20;
 
-function runsOf(nodes: readonly Node[], start: (node: Node) => number): CodeRuns {
+function runsOf(nodes: readonly Node[], virtual: boolean): CodeRuns {
   const runs: number[] = [];
-  for (const node of nodes) {
+  const add = (start: number, length: number): void => {
     const last = runs.length - 2;
-    const continues = last >= 0 && runs[last] + runs[last + 1] === start(node) && (start(node) & 0xfff) !== 0;
-    if (continues) runs[last + 1] += node.instruction.size;
-    else runs.push(start(node), node.instruction.size);
+    if (last >= 0 && runs[last] + runs[last + 1] === start && start & Page.OffsetMask) runs[last + 1] += length;
+    else runs.push(start, length);
+  };
+  for (const { location, host, secondHost, instruction } of nodes) {
+    add(virtual ? location & ~1 : host, secondHost ? 2 : instruction.size);
+    if (secondHost) add(virtual ? location + 1 : secondHost, 2);
   }
   return runs;
 }
@@ -84,16 +88,16 @@ export class CodeCache {
 
   find(location: number, context: number, page: number): Region | undefined {
     return this.byLocation
-      .get(location >> 1)
+      .get(location)
       ?.find((r) => r.location === location && r.context === context && r.page === page);
   }
 
   hasRegionAt(location: number): boolean {
-    return this.byLocation.has(location >> 1);
+    return this.byLocation.has(location);
   }
 
   /** Adds a region, whose nodes are in reverse postorder, to the batch. */
-  add(core: Core, key: RegionKey, nodes: readonly Node[], patience: number): void {
+  add(core: Core, key: RegionKey, nodes: readonly Node[], rounds: number): void {
     if (this.bytes > MOST_BYTES || this.regions.length - this.freeIndexes.length === MOST_REGIONS) this.clear();
     const index = this.freeIndexes.pop() ?? this.regions.length;
     const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
@@ -105,15 +109,15 @@ export class CodeCache {
       index,
       instructions: nodes.length,
       bytes: body.bytes.length,
-      runs: runsOf(nodes, (node) => node.host),
-      virtualRuns: runsOf(nodes, (node) => node.location & ~1),
+      runs: runsOf(nodes, false),
+      virtualRuns: runsOf(nodes, true),
       exits,
       helpers,
-      patience,
+      rounds,
       body,
     };
     this.regions[index] = region;
-    this.byLocation.set(key.location >> 1, [...(this.byLocation.get(key.location >> 1) ?? []), region]);
+    this.byLocation.set(key.location, [...(this.byLocation.get(key.location) ?? []), region]);
     this.pages.add(region, region.runs);
     this.batch.push(region);
     this.bytes += region.bytes;
@@ -125,7 +129,7 @@ export class CodeCache {
     this.runtime.install(this.batch.map(({ index, body }) => ({ index, body: body! })));
     for (const region of this.batch) {
       region.body = undefined;
-      this.jumps.set(region, region.index, region.patience);
+      this.jumps.set(region, region.index);
     }
     this.batch = [];
     this.statistics.modules++;
@@ -133,9 +137,9 @@ export class CodeCache {
 
   remove(region: Region): void {
     if (this.regions[region.index] !== region) return;
-    const others = this.byLocation.get(region.location >> 1)!.filter((other) => other !== region);
-    if (others.length > 0) this.byLocation.set(region.location >> 1, others);
-    else this.byLocation.delete(region.location >> 1);
+    const others = this.byLocation.get(region.location)!.filter((other) => other !== region);
+    if (others.length > 0) this.byLocation.set(region.location, others);
+    else this.byLocation.delete(region.location);
     if (region.body) this.batch = this.batch.filter((other) => other !== region);
     else this.runtime.remove(region.index);
     this.jumps.delete(region);

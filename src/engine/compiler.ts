@@ -16,10 +16,10 @@ import { EXIT_BITS, ExitField, ExitReason } from './wasm/region-emitter.js';
 const T = (globalThis as unknown as { TUNE?: Record<string, number> }).TUNE ?? {};
 /** Entries to a block after which compiling it has become cheaper than interpreting it. */
 const HOT = T.HOT ?? 200;
-/** Entries to a region after which it is made again with the code around it. Each further look waits longer. */
-const PATIENCE = T.PATIENCE ?? 100_000;
-const PATIENCE_GROWTH = 4;
-const MOST_PATIENCE = 1 << 30;
+/** Rounds of `Jump.Entries` after which a region is made again with the code around it. */
+const PATIENCE = T.PATIENCE ?? 4;
+/** Each further look comes this many times later. */
+const PATIENCE_GROWTH = 8;
 /** A batch is compiled when its regions have been wanted this often. */
 const BATCH_DEMAND = T.DEMAND ?? 1000;
 /** The end of a slice is interpreted in any case, and says nothing about where regions should start. */
@@ -54,7 +54,7 @@ export class Compiler {
   ) {
     this.cache = new CodeCache(machine, profile, statistics);
     const hasRun = (location: number): boolean => profile.heat(location) > 0;
-    this.fullReach = { instructions: T.FULL ?? 1000, calls: T.CALLS ?? 4, callTargets: 8, follows: hasRun };
+    this.fullReach = { instructions: T.FULL ?? 500, calls: T.CALLS ?? 4, callTargets: 8, follows: hasRun };
     this.firstReach = eager
       ? { ...this.fullReach, instructions: 100, follows: () => true }
       : {
@@ -111,12 +111,12 @@ export class Compiler {
     const { cache } = this;
     const region = cache.find(key.location, key.context, key.page);
     if (region && !region.body && !(busy && this.promote(core, region))) {
-      cache.jumps.set(region, region.index, region.patience);
+      cache.jumps.set(region, region.index);
       return true;
     }
     if (!region) {
       const nodes = this.explore(core, key.location, this.firstReach);
-      if (nodes) cache.add(core, key, nodes, PATIENCE);
+      if (nodes) cache.add(core, key, nodes, 0);
       else this.profile.cool(key.location);
       if (!nodes) return false;
     }
@@ -128,11 +128,13 @@ export class Compiler {
 
   /** Replaces a region if following calls, and the paths that have run since, makes it larger. */
   private promote(core: Core, region: Region): boolean {
-    region.patience = Math.min(region.patience * PATIENCE_GROWTH, MOST_PATIENCE);
+    let due = PATIENCE;
+    for (region.rounds++; due < region.rounds;) due *= PATIENCE_GROWTH;
+    if (due !== region.rounds) return false;
     const nodes = this.explore(core, region.location, this.fullReach);
     if (!nodes || nodes.length <= region.instructions) return false;
     this.cache.remove(region);
-    this.cache.add(core, region, nodes, region.patience);
+    this.cache.add(core, region, nodes, region.rounds);
     this.statistics.promotions++;
     this.demand = BATCH_DEMAND;
     return true;

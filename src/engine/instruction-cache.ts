@@ -1,14 +1,20 @@
 import { Context } from '../cpu/context.js';
 import { translate } from '../isa/translate.js';
-import { type Instruction, leavesInstruction } from './instruction.js';
-import { Op } from './ir/op.js';
+import { Header, type Instruction, leavesInstruction } from './instruction.js';
+import { NODE_WORDS, Op } from './ir/op.js';
 
 const enum Table {
   Bits = 18,
   Slots = 1 << Bits,
-  /** Past this many instructions the cache starts afresh. */
+  /** Past this many instructions, or words of IR, the cache starts afresh. There is room to finish a region. */
   Capacity = (Slots >> 2) * 3,
+  CodeCapacity = 6 << 20,
+  CodeWords = 16 << 20,
+  RecentMask = (1 << 16) - 1,
 }
+
+// prettier-ignore
+const enum Slot { Word, Variant, Start, Size }
 
 /** How `Variant` packs the state that translation depends on. The context has the bits above. */
 export const enum Variant {
@@ -18,66 +24,79 @@ export const enum Variant {
   ContextShift = 9,
 }
 
-const CHUNK_WORDS = 16384;
 const NONE: readonly never[] = [];
 
 export function variantOf(context: number, location: number, itState: number): Variant {
   return (context << Variant.ContextShift) | (itState << Variant.ItShift) | (location & Variant.Thumb);
 }
 
-/** Translations by instruction word. Code that changes needs no care here, since the word is fetched every time. */
+/**
+ * Translations by instruction word. Code that changes needs no care here, since the word is fetched every time.
+ * A word is signed; a 32-bit Thumb instruction has its first halfword on top.
+ */
 export class InstructionCache {
-  /** For each slot: the word, the variant, and the instruction's index plus one. */
-  private readonly slots = new Int32Array(3 * Table.Slots);
-  private instructions: Instruction[] = [];
-  private chunk = new Int32Array(0);
-  private chunkUsed = 0;
+  /** The IR of every instruction, each after its `Header`. */
+  readonly code = new Int32Array(Table.CodeWords);
   translations = 0;
+  private readonly slots = new Int32Array(Slot.Size * Table.Slots);
+  /** The same by address, so that interpreting straight-line code walks through memory in order. */
+  private readonly recent = new Int32Array(Slot.Size * (Table.RecentMask + 1));
+  private instructions: Instruction[] = [];
+  private used = 0;
 
-  /** `word` is signed; a 32-bit Thumb instruction has its first halfword on top. */
+  /** Where the instruction's IR starts. */
+  startAt(location: number, word: number, variant: Variant): number {
+    const { recent } = this;
+    const slot = Slot.Size * ((location >> (2 - (location & 1))) & Table.RecentMask);
+    if (recent[slot + Slot.Word] === word && recent[slot + Slot.Variant] === variant) return recent[slot + Slot.Start];
+    this.makeRoom();
+    return fill(recent, slot, word, variant, this.startOf(word, variant));
+  }
+
+  /** The result is valid until `makeRoom` or `startAt` is called. */
   get(word: number, variant: Variant): Instruction {
+    return this.at(this.startOf(word, variant));
+  }
+
+  at(start: number): Instruction {
+    return this.instructions[this.code[start + Header.Index]];
+  }
+
+  makeRoom(): void {
+    if (this.instructions.length < Table.Capacity && this.used < Table.CodeCapacity) return;
+    this.slots.fill(0);
+    this.recent.fill(0);
+    this.instructions = [];
+    this.used = 0;
+  }
+
+  private startOf(word: number, variant: Variant): number {
     const { slots } = this;
-    let slot = Math.imul(word ^ Math.imul(variant, 0x85ebca6b), 0x9e3779b1) >>> (32 - Table.Bits);
-    for (; slots[3 * slot + 2] !== 0; slot = (slot + 1) & (Table.Slots - 1)) {
-      if (slots[3 * slot] === word && slots[3 * slot + 1] === variant)
-        return this.instructions[slots[3 * slot + 2] - 1];
+    let index = Math.imul(word ^ Math.imul(variant, 0x85ebca6b), 0x9e3779b1) >>> (32 - Table.Bits);
+    for (; ; index = (index + 1) & (Table.Slots - 1)) {
+      const slot = Slot.Size * index;
+      if (slots[slot + Slot.Start] === 0) return fill(slots, slot, word, variant, this.build(word, variant));
+      if (slots[slot + Slot.Word] === word && slots[slot + Slot.Variant] === variant) return slots[slot + Slot.Start];
     }
-    return this.add(slot, word, variant);
   }
 
-  private add(slot: number, word: number, variant: Variant): Instruction {
-    if (this.instructions.length === Table.Capacity) {
-      this.slots.fill(0);
-      this.instructions = [];
-      return this.get(word, variant);
-    }
-    const instruction = this.build(word, variant);
-    this.slots[3 * slot] = word;
-    this.slots[3 * slot + 1] = variant;
-    this.slots[3 * slot + 2] = this.instructions.push(instruction);
-    return instruction;
-  }
-
-  private build(word: number, variant: Variant): Instruction {
+  private build(word: number, variant: Variant): number {
     const thumb = (variant & Variant.Thumb) !== 0;
     const size = thumb && word >>> 16 === 0 ? 2 : 4;
     const context = new Context(variant >>> Variant.ContextShift, thumb, (variant >> Variant.ItShift) & Variant.ItMask);
     const { ir, encoding, condition } = translate(word >>> 0, size, context);
     const { nodes, helpers, operations, nextItState } = ir;
-    if (this.chunkUsed + nodes.length >= this.chunk.length) {
-      this.chunk = new Int32Array(CHUNK_WORDS);
-      this.chunkUsed = 0;
-    }
-    const { chunk: code, chunkUsed: start } = this;
+    const { code } = this;
+    const start = this.used + Header.Words;
     let endsBlock = false;
-    for (let index = 0; index < nodes.length; index++) {
-      code[start + index] = nodes[index];
-      endsBlock ||= (index & 3) === 0 && leavesInstruction(nodes[index]);
-    }
+    for (let index = 0; index < nodes.length; index++) code[start + index] = nodes[index];
+    for (let node = 0; node < nodes.length; node += NODE_WORDS) endsBlock ||= leavesInstruction(nodes[node]);
     code[start + nodes.length] = Op.End;
-    this.chunkUsed += nodes.length + 1;
+    code[start + Header.Index] = this.instructions.length;
+    code[start + Header.Summary] = size | (endsBlock ? Header.EndsBlock : 0) | (nextItState << Header.ItShift);
+    this.used = start + nodes.length + 1;
     this.translations++;
-    return {
+    this.instructions.push({
       word: word >>> 0,
       size,
       condition,
@@ -88,6 +107,14 @@ export class InstructionCache {
       helpers: helpers.length > 0 ? helpers : NONE,
       operations: operations.length > 0 ? operations : NONE,
       endsBlock,
-    };
+      plan: undefined,
+    });
+    return start;
   }
+}
+
+function fill(table: Int32Array, slot: number, word: number, variant: Variant, start: number): number {
+  table[slot + Slot.Word] = word;
+  table[slot + Slot.Variant] = variant;
+  return (table[slot + Slot.Start] = start);
 }

@@ -2,6 +2,7 @@ import type { Condition } from '../cpu/flags.js';
 import type { Encoding } from '../isa/encoding.js';
 import type { HostOperation } from './ir/host-operation.js';
 import { type BranchKind, type Helper, NODE_WORDS, Op } from './ir/op.js';
+import type { Placement } from './wasm/value-plan.js';
 
 /** A translated instruction word. It holds no address, so it never goes stale. */
 export interface Instruction {
@@ -17,6 +18,18 @@ export interface Instruction {
   readonly operations: readonly HostOperation[];
   /** It may branch or call a system helper, so compiled code may start after it. */
   readonly endsBlock: boolean;
+  /** Kept here by the WebAssembly back end. */
+  plan: readonly Placement[] | undefined;
+}
+
+/** Two words in front of an instruction's IR repeat what the interpreter needs, so that it never touches the object. */
+export const enum Header {
+  Index = -2,
+  Summary = -1,
+  Words = 2,
+  SizeMask = 7,
+  EndsBlock = 8,
+  ItShift = 8,
 }
 
 /** Where compiled code can go from an instruction. */

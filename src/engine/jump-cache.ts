@@ -6,12 +6,16 @@ export const enum Jump {
   Context = 4,
   /** The fast TLB's entry for the region's first page. Checking it lets a slot outlive every change of mapping. */
   Page = 8,
+  /**
+   * The region's index, and above it a count of entries. The dispatcher counts down and comes back at 0,
+   * so that a busy region can be improved.
+   */
   Region = 12,
-  /** The dispatcher counts this down, and comes back at 0 so that a busy region can be improved. */
-  EntriesLeft = 16,
-  SlotShift = 5,
-  Bits = 16,
-  Multiplier = 0x9e3779b1 | 0,
+  IndexBits = 15,
+  Entries = 1 << 16,
+  SlotShift = 4,
+  /** Neighbouring code has neighbouring slots, which keeps them in the host's caches and free of conflicts. */
+  SlotMask = (1 << 19) - 1,
 }
 
 /** What identifies a region. */
@@ -27,8 +31,9 @@ export class JumpCache {
   private readonly words: Int32Array;
 
   constructor(arena: Arena) {
-    this.base = arena.allocate(1 << (Jump.Bits + Jump.SlotShift));
-    this.words = new Int32Array(arena.buffer, this.base, 1 << (Jump.Bits + Jump.SlotShift - 2));
+    const bytes = (Jump.SlotMask + 1) << Jump.SlotShift;
+    this.base = arena.allocate(bytes);
+    this.words = new Int32Array(arena.buffer, this.base, bytes >> 2);
   }
 
   /** How many more times the dispatcher will enter the region with this key, or -1 if the cache has none. */
@@ -39,17 +44,16 @@ export class JumpCache {
       words[slot + (Jump.Location >> 2)] === location &&
       words[slot + (Jump.Context >> 2)] === context &&
       words[slot + (Jump.Page >> 2)] === page;
-    return matches ? words[slot + (Jump.EntriesLeft >> 2)] : -1;
+    return matches ? words[slot + (Jump.Region >> 2)] >>> Jump.IndexBits : -1;
   }
 
-  set({ location, context, page }: RegionKey, region: number, entries: number): void {
+  set({ location, context, page }: RegionKey, region: number): void {
     const { words } = this;
     const slot = slotOf(location, context);
     words[slot + (Jump.Location >> 2)] = location;
     words[slot + (Jump.Context >> 2)] = context;
     words[slot + (Jump.Page >> 2)] = page;
-    words[slot + (Jump.Region >> 2)] = region;
-    words[slot + (Jump.EntriesLeft >> 2)] = entries;
+    words[slot + (Jump.Region >> 2)] = (Jump.Entries << Jump.IndexBits) | region;
   }
 
   /** No core has the context 0. */
@@ -59,5 +63,5 @@ export class JumpCache {
 }
 
 function slotOf(location: number, context: number): number {
-  return (Math.imul(location ^ context, Jump.Multiplier) >>> (32 - Jump.Bits)) << (Jump.SlotShift - 2);
+  return (((location >> 1) ^ context) & Jump.SlotMask) << (Jump.SlotShift - 2);
 }

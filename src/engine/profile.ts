@@ -1,5 +1,5 @@
 const enum Heat {
-  Bits = 20,
+  Bits = 23,
   Most = 0xffff,
 }
 
@@ -7,12 +7,13 @@ const MOST_TARGETS = 256;
 const MOST_SITES = 65536;
 
 function slotOf(location: number): number {
-  return Math.imul(location, 0x9e3779b1) >>> (32 - Heat.Bits);
+  // Neighbouring code has neighbouring counters, which keeps them in the host's caches.
+  return ((location >>> 1) ^ ((location >>> Heat.Bits) << 7)) & ((1 << Heat.Bits) - 1);
 }
 
 /** What the interpreter has seen of the guest's control flow. It only guides compilation, so it may be wrong. */
 export class Profile {
-  private readonly entries = new Uint16Array(1 << Heat.Bits);
+  private entries = new Uint16Array(1 << Heat.Bits);
   private readonly targets = new Map<number, number[]>();
 
   /** Counts an entry to the block at a location, and returns the count. */
@@ -31,22 +32,22 @@ export class Profile {
   }
 
   noteTarget(site: number, target: number): void {
-    const known = this.targets.get(site >> 1);
+    const known = this.targets.get(site);
     if (known) {
       if (known.length < MOST_TARGETS && !known.includes(target)) known.push(target);
       return;
     }
     if (this.targets.size === MOST_SITES) this.targets.clear();
-    this.targets.set(site >> 1, [target]);
+    this.targets.set(site, [target]);
   }
 
   /** Where the indirect branch at a location has gone. */
   targetsOf(site: number): readonly number[] {
-    return this.targets.get(site >> 1) ?? [];
+    return this.targets.get(site) ?? [];
   }
 
   clear(): void {
-    this.entries.fill(0);
+    this.entries = new Uint16Array(this.entries.length);
     this.targets.clear();
   }
 }

@@ -1,3 +1,4 @@
+import { lowestBit } from '../bits.js';
 import type { Snapshots } from '../machine/snapshots.js';
 import type { Regime, Translation } from './translation.js';
 
@@ -29,10 +30,6 @@ interface AddressSpace {
 
 function entryKey(address: number, shift: number): number {
   return ((address >>> shift) << 5) | shift;
-}
-
-function lowestBit(mask: number): number {
-  return 31 - Math.clz32(mask & -mask);
 }
 
 /** The tag of the global entries of a regime; only the Non-secure one has VMIDs. */

@@ -4,10 +4,12 @@ import { State } from '../../cpu/state-layout.js';
 import { Access, accessBytes, naturalAlignMask } from '../../memory/access.js';
 import { type Arena, Page } from '../../memory/arena.js';
 import { tableFor } from '../../memory/fast-tlb.js';
-import { branchTarget, type Instruction } from '../instruction.js';
+import type { InstructionCache } from '../instruction-cache.js';
+import { branchTarget } from '../instruction.js';
 import { Temporaries } from '../ir/host-operation.js';
-import { Format, FORMAT_BYTES, NODE_WORDS, Op, OpWord } from '../ir/op.js';
+import { BranchKind, Format, FORMAT_BYTES, NODE_WORDS, Op, OpWord } from '../ir/op.js';
 
+/** A return counts as `Branched`, since its targets are not worth a profile. */
 // prettier-ignore
 export const enum Outcome { FellThrough, Branched, BranchedIndirectly, Redirected }
 
@@ -27,13 +29,16 @@ export class Evaluator {
   private readonly temporaries = new Temporaries();
   private readonly view: DataView;
 
-  constructor(arena: Arena) {
+  constructor(
+    arena: Arena,
+    private readonly instructions: InstructionCache,
+  ) {
     this.view = arena.view;
   }
 
   /** Unless the instruction falls through, it has set `State.Location`. */
-  evaluate(core: Core, instruction: Instruction, location: number): Outcome {
-    const { code, start } = instruction;
+  evaluate(core: Core, start: number, location: number): Outcome {
+    const { code } = this.instructions;
     const { words } = core;
     const values = this.temporaries.s32;
     let host = 0;
@@ -113,13 +118,13 @@ export class Evaluator {
           return Outcome.Branched;
         case Op.BranchIndirect:
           words[State.Location >> 2] = legalLocation(values[a]);
-          return Outcome.BranchedIndirectly;
+          return b === BranchKind.Return ? Outcome.Branched : Outcome.BranchedIndirectly;
         case Op.Call:
         case Op.System:
-          values[node] = instruction.helpers[code[at + 3]](core, values[a], values[b]) ?? 0;
+          values[node] = this.instructions.at(start).helpers[code[at + 3]](core, values[a], values[b]) ?? 0;
           break;
         case Op.Host:
-          instruction.operations[code[at] >> OpWord.Bits].evaluate(this.temporaries, 4 * node, 4 * a, 4 * b, 4 * code[at + 3]);
+          this.instructions.at(start).operations[code[at] >> OpWord.Bits].evaluate(this.temporaries, 4 * node, 4 * a, 4 * b, 4 * code[at + 3]);
           break;
       }
     }

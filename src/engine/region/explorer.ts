@@ -57,6 +57,7 @@ export class Explorer {
 
   /** Undefined if the first instruction must be interpreted. */
   explore(location: number): Node | undefined {
+    this.instructions.makeRoom();
     const entry: Edge = { location, itState: 0, branch: FALL_THROUGH, node: undefined, end: undefined };
     let next: Pending | undefined = { edge: entry, frame: newFrame(0) };
     for (; next; next = this.common.pop() ?? this.rare.shift()) this.follow(next);
@@ -77,13 +78,14 @@ export class Explorer {
     if (edge.node || (this.count >= this.reach.instructions && edge.itState === 0)) return;
     const host = this.core.mmu.resolveCode((edge.location & ~1) >>> 0);
     if (host === 0) return;
-    const instruction = this.fetch(edge, host);
+    const secondHost = this.secondHost(edge, host);
+    const instruction = secondHost === undefined ? undefined : this.fetch(edge, host, secondHost);
     const { fallsThrough = false, branches = [] } = instruction ? controlFlow(instruction) : {};
     if (!instruction || (!fallsThrough && branches.length === 0)) edge.end = 'interpreted';
     else if (this.core.machine.marks.marksInstruction(edge.location & ~1, instruction.size)) edge.end = 'marked';
     if (!instruction || edge.end) return;
 
-    const node = (edge.node = new Node(edge.location, edge.itState, host, instruction));
+    const node = (edge.node = new Node(edge.location, edge.itState, host, instruction, secondHost!));
     frame.nodes.set(edge.location, node);
     this.count++;
     const following = (edge.location + instruction.size) | 0;
@@ -94,14 +96,18 @@ export class Explorer {
     else this.schedule(found);
   }
 
-  /** Undefined for an instruction that lies in two pages. */
-  private fetch({ location, itState }: Edge, host: number): Instruction | undefined {
-    const { arena } = this.core.machine;
-    let word = location & 1 ? arena.view.getUint16(host, true) : arena.view.getInt32(host, true);
-    if (location & 1 && isWideThumb(word)) {
-      if ((host + 2) % Page.Size === 0) return undefined;
-      word = (word << 16) | arena.view.getUint16(host + 2, true);
-    }
+  /** As `Node.secondHost`; undefined if that page is needed and not in the TLB. */
+  private secondHost({ location }: Edge, host: number): number | undefined {
+    const { mmu, machine } = this.core;
+    const straddles =
+      location & 1 && (host + 2) % Page.Size === 0 && isWideThumb(machine.arena.view.getUint16(host, true));
+    return straddles ? mmu.resolveCode((location + 1) >>> 0) || undefined : 0;
+  }
+
+  private fetch({ location, itState }: Edge, host: number, secondHost: number): Instruction {
+    const { view } = this.core.machine.arena;
+    let word = location & 1 ? view.getUint16(host, true) : view.getInt32(host, true);
+    if (location & 1 && isWideThumb(word)) word = (word << 16) | view.getUint16(secondHost || host + 2, true);
     return this.instructions.get(word, variantOf(this.core.words[State.Context >> 2], location, itState));
   }
 

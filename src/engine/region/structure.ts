@@ -1,5 +1,6 @@
 import { Page } from '../../memory/arena.js';
 import type { Node } from './graph.js';
+import { findLoops } from './loops.js';
 
 /** The most instructions between two checks of the budget, and so about the most that end a slice interpreted. */
 const LONGEST_UNCHECKED = 48;
@@ -18,11 +19,12 @@ export function structure(entry: Node): Node[] {
       const target = edge.node;
       if (!target) continue;
       if (target.order > node.order) target.predecessors.push(node);
-      else if (commonDominator(node, target) === target) target.isLoopHeader = true;
+      else if (commonDominator(node, target) === target) target.latches.push(node);
       else edge.node = undefined;
     }
   }
   placeBudgetChecks(nodes);
+  findLoops(nodes);
   return nodes;
 }
 
@@ -67,7 +69,7 @@ function placeBudgetChecks(nodes: readonly Node[]): void {
   for (const node of nodes) {
     let distance = 0;
     for (const { order } of node.predecessors) distance = Math.max(distance, sinceCheck[order] + 1);
-    const checks = node.order === 0 || node.isLoopHeader || distance >= LONGEST_UNCHECKED;
+    const checks = node.order === 0 || node.latches.length > 0 || distance >= LONGEST_UNCHECKED;
     sinceCheck[node.order] = checks ? 0 : distance;
   }
   const toCheck = new Int32Array(nodes.length);

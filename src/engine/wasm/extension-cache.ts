@@ -21,8 +21,6 @@ const LOCAL_TYPES = { i32: WasmType.I32, f32: WasmType.F32, f64: WasmType.F64, v
  * back from memory takes the host about ten cycles. Memory is always current, so an exit has nothing to write.
  */
 export class ExtensionCache {
-  /** The copies that are valid on every path to the code being written. */
-  known: readonly Copy[] = [];
   private readonly copies = new Map<string, Copy>();
 
   constructor(private readonly frame: Frame) {}
@@ -34,10 +32,10 @@ export class ExtensionCache {
       const copy = this.copyOf(offset, format);
       const isApart = (other: Copy): boolean =>
         other.offset >= end || other.offset + FORMAT_BYTES[other.format] <= offset;
-      this.known = this.known.filter(isApart);
+      this.frame.path.copies = this.frame.path.copies.filter(isApart);
       // A narrow integer is extended when it is loaded, so its local would not do.
       if (format >= Format.I32) {
-        this.known = [...this.known, copy];
+        this.frame.path.copies = [...this.frame.path.copies, copy];
         this.frame.code.tee(copy.local);
       }
     }
@@ -67,7 +65,7 @@ export class ExtensionCache {
 
   /** After a helper. Loading the copies again, rather than forgetting them, keeps them for the paths that avoid it. */
   refresh(): void {
-    for (const { offset, format, local } of this.known) {
+    for (const { offset, format, local } of this.frame.path.copies) {
       this.fromMemory(offset, format);
       this.frame.code.set(local);
     }
@@ -79,7 +77,7 @@ export class ExtensionCache {
   }
 
   private find(offset: number, format: Format): Copy | undefined {
-    return this.known.find((copy) => copy.offset === offset && copy.format === format);
+    return this.frame.path.copies.find((copy) => copy.offset === offset && copy.format === format);
   }
 
   private copyOf(offset: number, format: Format): Copy {

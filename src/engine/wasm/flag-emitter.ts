@@ -17,7 +17,9 @@ export const enum Known {
   OverflowPlain = 128,
   AnyCarry = CarryOfSub | CarryOfAdd | CarryPlain,
   AnyOverflow = OverflowOfSub | OverflowOfAdd | OverflowPlain,
-  Compared = NotForcedNegative | ResultOfSub | CarryOfSub | OverflowOfSub,
+  FormOfAdd = NotForcedNegative | CarryOfAdd | OverflowOfAdd,
+  FormOfSub = NotForcedNegative | CarryOfSub | OverflowOfSub,
+  Compared = FormOfSub | ResultOfSub,
   Everything = 255,
 }
 
@@ -41,8 +43,6 @@ const FUSED: Partial<Record<Condition, Wasm>> = {
  * Operands come on the stack.
  */
 export class FlagEmitter {
-  known = Known.Nothing;
-
   constructor(private readonly frame: Frame) {}
 
   setFromOperands(addition: boolean): void {
@@ -51,30 +51,33 @@ export class FlagEmitter {
     frame.set(State.FlagLeft);
     this.operands(addition ? Wasm.Add : Wasm.Sub);
     frame.set(State.FlagResult);
-    frame.code.constant(addition ? FlagForm.AfterAddition : FlagForm.AfterSubtraction);
-    frame.set(State.FlagForm);
-    this.known = addition ? Known.NotForcedNegative | Known.CarryOfAdd | Known.OverflowOfAdd : Known.Compared;
+    const form = addition ? Known.FormOfAdd : Known.FormOfSub;
+    if ((frame.path.flags & form) !== form) {
+      frame.code.constant(addition ? FlagForm.AfterAddition : FlagForm.AfterSubtraction);
+      frame.set(State.FlagForm);
+    }
+    frame.path.flags = addition ? form : Known.Compared;
   }
 
   setNZ(): void {
     const { frame } = this;
     frame.set(State.FlagResult);
-    if (!(this.known & Known.NotForcedNegative)) {
+    if (!(this.frame.path.flags & Known.NotForcedNegative)) {
       frame.get(State.FlagForm).with(Wasm.And, ~FlagForm.ForcedNegative);
       frame.set(State.FlagForm);
     }
-    this.known = (this.known & ~Known.ResultOfSub) | Known.NotForcedNegative;
+    this.frame.path.flags = (this.frame.path.flags & ~Known.ResultOfSub) | Known.NotForcedNegative;
   }
 
   setCarry(): void {
     this.replaceInForm(FlagForm.Carry | FlagForm.LazyCarry);
-    this.known = (this.known & ~Known.AnyCarry) | Known.CarryPlain;
+    this.frame.path.flags = (this.frame.path.flags & ~Known.AnyCarry) | Known.CarryPlain;
   }
 
   setOverflow(): void {
     this.frame.code.with(Wasm.Shl, 1);
     this.replaceInForm(FlagForm.Overflow | FlagForm.LazyOverflow);
-    this.known = (this.known & ~Known.AnyOverflow) | Known.OverflowPlain;
+    this.frame.path.flags = (this.frame.path.flags & ~Known.AnyOverflow) | Known.OverflowPlain;
   }
 
   setNZCV(): void {
@@ -89,13 +92,13 @@ export class FlagEmitter {
     frame.code.get(word).with(Wasm.ShrU, 29).with(Wasm.And, FlagForm.Carry).byte(Wasm.Or);
     frame.code.get(word).with(Wasm.ShrU, 27).with(Wasm.And, FlagForm.Overflow).byte(Wasm.Or);
     frame.set(State.FlagForm);
-    this.known = Known.CarryPlain | Known.OverflowPlain;
+    this.frame.path.flags = Known.CarryPlain | Known.OverflowPlain;
   }
 
   /** Pushes 1 or 0. */
   condition(condition: Condition): void {
     const { code } = this.frame;
-    const fused = this.known === Known.Compared ? FUSED[condition] : undefined;
+    const fused = this.frame.path.flags === Known.Compared ? FUSED[condition] : undefined;
     if (fused) return this.operands(fused);
     const base = condition & ~1;
     if (base === Condition.AL) code.constant(1);
@@ -125,12 +128,13 @@ export class FlagEmitter {
 
   private negative(): void {
     this.frame.get(State.FlagResult);
-    if (!(this.known & Known.NotForcedNegative)) this.frame.get(State.FlagForm).byte(Wasm.Or);
+    if (!(this.frame.path.flags & Known.NotForcedNegative)) this.frame.get(State.FlagForm).byte(Wasm.Or);
     this.frame.code.with(Wasm.LtS, 0);
   }
 
   private carry(): void {
-    const { frame, known } = this;
+    const { frame } = this;
+    const known = frame.path.flags;
     const forms = known & Known.AnyCarry || Known.AnyCarry;
     if (forms & Known.CarryOfAdd) {
       this.operands(Wasm.Add);
@@ -143,7 +147,8 @@ export class FlagEmitter {
   }
 
   private overflow(): void {
-    const { frame, known } = this;
+    const { frame } = this;
+    const known = frame.path.flags;
     const forms = known & Known.AnyOverflow || Known.AnyOverflow;
     // The sum is below the left operand, or the difference above it, exactly when the right one is negative.
     const lazy = (operation: Wasm, comparison: Wasm): void => {

@@ -1,9 +1,12 @@
+import { lowestBit } from '../../bits.js';
 import { State } from '../../cpu/state-layout.js';
 import { Page } from '../../memory/arena.js';
 import type { TlbTable } from '../../memory/fast-tlb.js';
 import type { Format, ValueType } from '../ir/op.js';
+import { wordBit } from '../region/graph.js';
 import { FunctionWriter } from './function-writer.js';
 import { Wasm, WasmType } from './opcodes.js';
+import { Path } from './path.js';
 
 /** Host addresses that are the same whenever a region runs, as they are on a machine with one core. */
 export interface FixedAddresses {
@@ -26,29 +29,56 @@ const WASM_TYPES: Record<LocalType, WasmType> = {
 /** A region's only parameter is the host address of the core's state. */
 export const STATE_PARAMETER = 0;
 
-/** The locals of a region: words of the core's state that it keeps to hand, and the values of one instruction. */
+/**
+ * The locals of a region: words of the core's state, and the values of one instruction. A word is loaded when a path
+ * first needs it, and stored before paths join, so that entering and leaving cost only what the path has used.
+ */
 export class Frame {
   readonly code = new FunctionWriter(1);
+  path = new Path();
   /** By `State` offset over 4. */
   private readonly cached: (number | undefined)[] = [];
-  private readonly changed = new Set<number>();
   private readonly temporaries: Record<LocalType, number[]> = { i32: [], i64: [], f32: [], f64: [], v128: [] };
   private inUse: TemporaryCounts = { i32: 0, i64: 0, f32: 0, f64: 0, v128: 0 };
 
   constructor(private readonly fixed: FixedAddresses | undefined) {}
 
-  /** The local that stands for a word of the state. */
-  local(offset: State): number {
-    return (this.cached[offset >> 2] ??= this.code.newLocal());
-  }
-
   get(offset: State): FunctionWriter {
-    return this.code.get(this.local(offset));
+    this.load(wordBit(offset));
+    return this.code.get(this.local(offset >> 2));
   }
 
   set(offset: State): void {
-    this.changed.add(offset);
-    this.code.set(this.local(offset));
+    this.path.valid |= wordBit(offset);
+    this.path.dirty |= wordBit(offset);
+    this.code.set(this.local(offset >> 2));
+  }
+
+  /** Makes the locals of some words current. */
+  load(words: number): void {
+    const wanted = this.fixed ? words & ~wordBit(State.Tlb) : words;
+    for (let rest = wanted & ~this.path.valid; rest !== 0; rest &= rest - 1) {
+      const index = lowestBit(rest);
+      this.stateBase();
+      this.loadState(4 * index).set(this.local(index));
+    }
+    this.path.valid |= words;
+  }
+
+  /** Stores words, without noting it: for code that leaves the path. */
+  store(words: number): void {
+    for (let rest = words; rest !== 0; rest &= rest - 1) {
+      const index = lowestBit(rest);
+      this.stateBase().get(this.local(index));
+      this.storeState(4 * index);
+    }
+  }
+
+  /** Brings memory up to date for some words, unless a loop keeps them. */
+  flush(words: number): void {
+    if (this.path.loop) return;
+    this.store(this.path.dirty & words);
+    this.path.dirty &= ~words;
   }
 
   /** A local that is free until the next instruction begins. */
@@ -89,18 +119,8 @@ export class Frame {
     return this.loadEntry(table + 4 * (address >>> Page.Shift), this.code.constant(0));
   }
 
-  writeLoads(): void {
-    this.cached.forEach((local, index) => {
-      this.stateBase();
-      this.loadState(4 * index).set(local!);
-    });
-  }
-
-  writeStores(): void {
-    for (const offset of this.changed) {
-      this.stateBase().get(this.local(offset));
-      this.storeState(offset);
-    }
+  private local(index: number): number {
+    return (this.cached[index] ??= this.code.newLocal());
   }
 
   private loadEntry(offset: number, code: FunctionWriter): FunctionWriter {

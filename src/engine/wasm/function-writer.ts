@@ -92,15 +92,11 @@ export class FunctionWriter extends CodeWriter {
     return this.unsigned(this.depth - otherwise);
   }
 
-  /** `prologue` writes code, without branches, that goes in front of the rest. */
-  finish(prologue?: () => void): FunctionBody {
-    const { length } = this;
-    prologue?.();
+  finish(): FunctionBody {
     const body = new CodeWriter().unsigned(this.localTypes.length);
     for (const type of this.localTypes) body.byte(1).byte(type);
-    body.bytes(this.contents().subarray(length));
     const hints = this.hints.map((entry, index) => (index & 1 ? entry : entry + body.length));
-    return { bytes: body.bytes(this.contents().subarray(0, length)).byte(Wasm.End).contents(), hints };
+    return { bytes: body.bytes(this.contents()).byte(Wasm.End).contents(), hints };
   }
 
   private hint(likelihood: Likelihood): this {

@@ -4,12 +4,14 @@ import { Page } from '../../memory/arena.js';
 import { tableFor, TlbTable } from '../../memory/fast-tlb.js';
 import type { Instruction } from '../instruction.js';
 import { FORMAT_TYPES, type Helper, Likelihood, NODE_WORDS, Op, OpWord, type ValueType } from '../ir/op.js';
+import { wordBit, Words } from '../region/graph.js';
 import type { ExtensionCache } from './extension-cache.js';
-import { type FlagEmitter, Known } from './flag-emitter.js';
+import type { FlagEmitter } from './flag-emitter.js';
 import type { Frame, TemporaryCounts } from './frame.js';
 import type { FunctionWriter } from './function-writer.js';
 import { Wasm, WasmType } from './opcodes.js';
-import { Import } from './runtime.js';
+import type { Path } from './path.js';
+import { Service } from './runtime.js';
 import { isPure, Placement, planValues } from './value-plan.js';
 
 /** What an instruction needs from the region around it. */
@@ -18,8 +20,6 @@ export interface Surroundings {
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
-  /** Instructions before this one that the budget's local has not yet paid for. */
-  readonly spent: number;
   /** Leaves for the interpreter, in front of the instruction. */
   restart(): void;
   /** Follows the branch of an IR node; the target of an indirect one is on the stack. */
@@ -61,6 +61,8 @@ export class InstructionEmitter {
   private readonly locals: number[] = [];
   /** The local with the host address of the last span, less the TLB's bias. */
   private pointer = 0;
+  /** The condition under which registers are being written, without a branch. */
+  private guard: number | undefined;
 
   constructor(
     private readonly around: Surroundings,
@@ -69,7 +71,7 @@ export class InstructionEmitter {
   ) {
     this.frame = around.frame;
     this.code = around.frame.code;
-    this.plan = planValues(instruction);
+    this.plan = instruction.plan ??= planValues(instruction);
     this.temporariesInUse = this.frame.beginInstruction();
   }
 
@@ -96,6 +98,8 @@ export class InstructionEmitter {
         this.frame.beginInstruction(this.temporariesInUse);
         return false;
       }
+      // A host operation may use a value inside a branch of its own, which is too late to load it.
+      if (op === Op.GetRegister) this.frame.load(1 << this.word(node + 1));
       if (op === Op.If) {
         node = this.conditional(node);
         if (node < 0) return false;
@@ -109,29 +113,46 @@ export class InstructionEmitter {
 
   /** Returns the offset of the EndIf, or -1 if neither arm comes to it. */
   private conditional(node: number): number {
-    const { flags, extension } = this.around;
+    const { frame, code } = this;
     let end = this.word(node + 2) - NODE_WORDS;
+    if (this.isSelection(node, end)) {
+      this.guard = this.word(node + 1);
+      this.arm(node + NODE_WORDS);
+      this.guard = undefined;
+      return end;
+    }
     this.push(this.word(node + 1));
-    this.code.if(this.word(node + 3) || this.around.likelihood(end - NODE_WORDS));
-    const before = flags.known;
-    const copiesBefore = extension.known;
-    const thenPasses = this.arm(node + NODE_WORDS);
-    const afterThen = thenPasses ? flags.known : Known.Everything;
-    const copiesAfterThen = extension.known;
-    flags.known = before;
-    extension.known = copiesBefore;
-    let elsePasses = true;
+    code.if(this.word(node + 3) || this.around.likelihood(end - NODE_WORDS));
+    const before = frame.path;
+    const arm = (first: number): Path | undefined => {
+      frame.path = before.fork();
+      if (!this.arm(first)) return undefined;
+      frame.flush(~before.valid);
+      return frame.path;
+    };
+    const afterThen = arm(node + NODE_WORDS);
+    let afterElse: Path | undefined = before;
     if (this.word(end) === Op.Else) {
-      this.code.byte(Wasm.Else);
-      elsePasses = this.arm(end + NODE_WORDS);
+      code.byte(Wasm.Else);
+      afterElse = arm(end + NODE_WORDS);
       end = this.word(end + 2) - NODE_WORDS;
     }
-    flags.known = afterThen & (elsePasses ? flags.known : Known.Everything);
-    if (thenPasses) extension.known = copiesAfterThen.filter((copy) => !elsePasses || extension.known.includes(copy));
-    this.code.end();
-    if (thenPasses || elsePasses) return end;
-    this.code.byte(Wasm.Unreachable);
+    code.end();
+    if (afterThen) afterElse?.join(afterThen);
+    frame.path = afterElse ?? afterThen ?? before;
+    if (afterThen ?? afterElse) return end;
+    code.byte(Wasm.Unreachable);
     return -1;
+  }
+
+  /** Whether an If only computes registers. Compilers predicate what is hard to predict, so it should not branch. */
+  private isSelection(node: number, end: number): boolean {
+    if (this.word(this.word(node + 1)) !== Op.Condition || this.word(end) !== Op.EndIf) return false;
+    for (let inner = node + NODE_WORDS; inner < end; inner += NODE_WORDS) {
+      const op: Op = this.word(inner);
+      if (op > Op.Select || op === Op.DivU || op === Op.DivS) return false;
+    }
+    return true;
   }
 
   private effect(op: Op, node: number): void {
@@ -143,6 +164,10 @@ export class InstructionEmitter {
     switch (op) {
       case Op.SetRegister:
         this.push(b);
+        if (this.guard !== undefined) {
+          frame.get(State.Registers + 4 * a);
+          this.push(this.guard).code.byte(Wasm.Select);
+        }
         return frame.set(State.Registers + 4 * a);
       case Op.FlagsOfAdd:
       case Op.FlagsOfSub:
@@ -164,7 +189,7 @@ export class InstructionEmitter {
         return;
       case Op.Call:
         frame.stateAddress().constant(this.around.helperNumber(this.instruction.helpers[c]));
-        this.push(a).push(b).code.op(Wasm.Call, Import.CallHelper);
+        this.push(a).push(b).code.op(Wasm.Call, Service.CallHelper);
         if (this.plan[node / NODE_WORDS] === Placement.Unused) code.byte(Wasm.Drop);
         else this.keep(node, 'i32');
         return this.around.extension.refresh();
@@ -184,6 +209,8 @@ export class InstructionEmitter {
     const bytes = accessBytes(access);
     const alignMask = this.around.checksAlignment ? naturalAlignMask(access) : requiredAlignMask(access);
     this.push(addressNode).code.set(address);
+    frame.flush(Words.Registers);
+    frame.load(wordBit(State.Tlb));
     const found = code.open(Wasm.Block);
     if (!(access & Access.Unprivileged) && (access & SWAP) !== SWAP) {
       const missed = code.open(Wasm.Block);
@@ -198,7 +225,7 @@ export class InstructionEmitter {
       code.get(address);
       frame.lookUp(tableFor(access)).tee(entry).brIf(found, Likelihood.Likely).end();
     }
-    frame.stateAddress().get(address).constant(access).op(Wasm.Call, Import.Resolve);
+    frame.stateAddress().get(address).constant(access).op(Wasm.Call, Service.Resolve);
     code.tee(entry).brIf(found, Likelihood.Likely);
     this.around.restart();
     code.end().get(address).get(entry).byte(Wasm.Add).set(entry);
@@ -230,7 +257,7 @@ export class InstructionEmitter {
       case Op.Address:
         return code.constant((this.location & ~1) + a);
       case Op.Budget:
-        return frame.get(State.Budget).with(Wasm.Sub, this.around.spent);
+        return frame.get(State.Budget).with(Wasm.Sub, frame.path.spent);
       case Op.GetRegister:
         return frame.get(State.Registers + 4 * a);
       case Op.Condition:

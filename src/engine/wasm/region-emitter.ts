@@ -4,14 +4,15 @@ import { Access } from '../../memory/access.js';
 import { TlbTable, tlbEntry } from '../../memory/fast-tlb.js';
 import { branchKind } from '../instruction.js';
 import { BranchKind, type Helper, Likelihood, Op } from '../ir/op.js';
-import { type Edge, FALL_THROUGH, type Node } from '../region/graph.js';
+import { type Edge, FALL_THROUGH, type Loop, type Node, Words } from '../region/graph.js';
 import { ExtensionCache } from './extension-cache.js';
 import { FlagEmitter, Known } from './flag-emitter.js';
 import { type FixedAddresses, Frame } from './frame.js';
 import type { FunctionBody, FunctionWriter, Label } from './function-writer.js';
 import { InstructionEmitter, type Surroundings } from './instruction-emitter.js';
 import { Wasm, WasmType } from './opcodes.js';
-import { Import, LISTED_EXIT } from './runtime.js';
+import { Path } from './path.js';
+import { LISTED_EXIT, Service } from './runtime.js';
 
 // prettier-ignore
 export const enum ExitReason {
@@ -50,7 +51,6 @@ export class RegionEmitter implements Surroundings {
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
-  spent = 0;
   private readonly code: FunctionWriter;
   private readonly exits: number[] = [];
   private readonly helpers: Helper[] = [];
@@ -58,7 +58,8 @@ export class RegionEmitter implements Surroundings {
   private readonly joinLabels: Label[] = [];
   private readonly loopLabels: Label[] = [];
   private readonly knownAtJoin: Known[] = [];
-  private leave: Label = 0;
+  /** By the order of their headers: where a listed exit from a loop stores the loop's words. */
+  private readonly loopExits: Label[] = [];
   private leaveListed: Label = 0;
   private node!: Node;
 
@@ -76,38 +77,32 @@ export class RegionEmitter implements Surroundings {
 
   emit(entry: Node): EmittedRegion {
     const { code, frame } = this;
-    this.leave = code.open(Wasm.Block, WasmType.I32);
     this.leaveListed = code.open(Wasm.Block, WasmType.I32);
     this.tree(entry);
     const exit = frame.temporary();
-    code.end().set(exit);
-    frame
-      .stateBase()
-      .get(exit)
-      .with(Wasm.Or, this.index << EXIT_BITS);
-    frame.storeState(State.Exit).constant(LISTED_EXIT).end();
-    frame.writeStores();
-    // Only now is it known which words the region uses.
-    const body = code.finish(() => frame.writeLoads());
-    return { body, exits: Int32Array.from(this.exits), helpers: this.helpers };
+    code
+      .end()
+      .with(Wasm.Or, this.index << EXIT_BITS)
+      .set(exit);
+    frame.stateBase().get(exit);
+    frame.storeState(State.Exit).constant(LISTED_EXIT);
+    return { body: code.finish(), exits: Int32Array.from(this.exits), helpers: this.helpers };
   }
 
   restart(): void {
-    this.listedExit(this.node, this.spent, ExitReason.Restart);
+    this.listedExit(this.node, ExitReason.Restart);
   }
 
   branch(irNode: number): void {
-    const { node, spent } = this;
+    const { node, frame } = this;
     const edges = node.edges.filter((edge) => edge.branch === irNode);
-    this.spent++;
-    if (node.instruction.code[node.instruction.start + irNode] === Op.Branch) this.follow(edges[0]);
-    else
-      this.branchIndirectly(
-        edges.filter((edge) => edge.node),
-        branchKind(node.instruction, irNode) !== BranchKind.Return,
-      );
-    this.node = node;
-    this.spent = spent;
+    frame.path.spent++;
+    if (node.instruction.code[node.instruction.start + irNode] === Op.Branch) return this.follow(edges[0]);
+    const profiled = branchKind(node.instruction, irNode) !== BranchKind.Return;
+    this.branchIndirectly(
+      edges.filter((edge) => edge.node),
+      profiled,
+    );
   }
 
   likelihood(lastNode: number): Likelihood {
@@ -124,101 +119,115 @@ export class RegionEmitter implements Surroundings {
 
   /** Writes a node and all that it dominates. The code never falls off its end. */
   private tree(root: Node): void {
-    const { code } = this;
-    /** What must follow the code written so far, innermost last: a join, or the end of a loop. */
-    const closing: (Node | undefined)[] = [];
-    let next: Node | undefined = root;
-    while (next || closing.length > 0) {
-      if (next) {
-        next = this.place(next, closing);
-        continue;
-      }
-      code.end();
-      next = closing.pop();
-      this.extension.known = [];
-      this.spent = 0;
-      if (next) this.flags.known = this.knownAtJoin[next.order] ?? Known.Nothing;
-      else code.byte(Wasm.Unreachable);
+    /** Each ends a block that the code so far has opened, innermost last, and gives the node that follows it. */
+    const closers: (() => Node | undefined)[] = [];
+    for (let next: Node | undefined = root; next || closers.length > 0;) {
+      next = next ? this.place(next, closers) : closers.pop()!();
     }
   }
 
   /** Writes one node, and returns the next if it can follow in place. */
-  private place(node: Node, closing: (Node | undefined)[]): Node | undefined {
-    const { code } = this;
+  private place(node: Node, closers: (() => Node | undefined)[]): Node | undefined {
+    const { code, frame } = this;
     this.node = node;
-    if (node.checksPage) this.checkPage(node);
-    if (node.isLoopHeader) {
-      this.pay();
-      this.flags.known = Known.Nothing;
-      this.extension.known = [];
-      this.loopLabels[node.order] = code.open(Wasm.Loop);
-      closing.push(undefined);
-    }
+    if (node.checksPage) this.checkPage(node, node.location & ~1, node.host);
+    if (node.latches.length > 0) closers.push(this.openLoop(node));
+    if (node.secondHost) this.checkPage(node, node.location + 1, node.secondHost);
     if (node.needs > 0) {
-      this.frame
+      frame.flush(Words.Registers);
+      frame
         .get(State.Budget)
-        .with(Wasm.LtS, this.spent + node.needs)
+        .with(Wasm.LtS, frame.path.spent + node.needs)
         .if(Likelihood.Unlikely);
-      this.listedExit(node, this.spent, ExitReason.Budget);
+      this.listedExit(node, ExitReason.Budget);
       code.end();
     }
-    for (let index = node.joins.length - 1; index >= 0; index--) {
-      this.joinLabels[node.joins[index].order] = code.open(Wasm.Block);
-      closing.push(node.joins[index]);
-    }
+    for (let index = node.joins.length - 1; index >= 0; index--) closers.push(this.openJoin(node.joins[index]));
     if (!new InstructionEmitter(this, node.instruction, node.location).emit()) return undefined;
-    this.spent++;
+    frame.path.spent++;
     return this.take(node.edges[node.edges.length - 1]);
   }
 
+  private openJoin(join: Node): () => Node {
+    this.joinLabels[join.order] = this.code.open(Wasm.Block);
+    return () => {
+      this.code.end();
+      this.frame.path = new Path(loopAround(join));
+      this.frame.path.flags = this.knownAtJoin[join.order] ?? Known.Nothing;
+      return join;
+    };
+  }
+
+  private openLoop(header: Node): () => undefined {
+    const { code, frame } = this;
+    const own = header.loop?.header === header ? header.loop : undefined;
+    this.pay();
+    frame.flush(~(own?.written ?? 0));
+    if (own) {
+      frame.load(own.used);
+      this.loopExits[header.order] = code.open(Wasm.Block, WasmType.I32);
+    }
+    frame.path = new Path(header.loop);
+    this.loopLabels[header.order] = code.open(Wasm.Loop);
+    return () => {
+      code.end().byte(Wasm.Unreachable);
+      if (!own) return;
+      code.end();
+      frame.store(own.written);
+      code.br(this.leaveListed);
+    };
+  }
+
+  /** Writes all that lies along an edge, and comes back to the current path. */
   private follow(edge: Edge): void {
+    const { node, frame } = this;
+    const { path } = frame;
+    frame.path = path.fork();
     const next = this.take(edge);
     if (next) this.tree(next);
+    this.node = node;
+    frame.path = path;
   }
 
   /** Writes the jump along an edge, or returns its target if that is to be written in place. */
   private take(edge: Edge): Node | undefined {
-    const { code } = this;
+    const { code, frame } = this;
     const target = edge.node;
     if (!target) {
-      if (edge.end === 'marked') this.listedExit(edge, this.spent, ExitReason.Marked);
-      else if (edge.end === 'interpreted' || edge.itState !== 0) this.listedExit(edge, this.spent, ExitReason.Restart);
-      else this.pay().constant(edge.location).br(this.leave);
-    } else if (target.order <= this.node.order) {
-      this.pay().br(this.loopLabels[target.order]);
-    } else if (target.predecessors.length > 1) {
-      this.knownAtJoin[target.order] = (this.knownAtJoin[target.order] ?? Known.Everything) & this.flags.known;
-      this.pay();
-      code.br(this.joinLabels[target.order]);
-    } else {
-      return target;
+      if (edge.end === 'marked') this.listedExit(edge, ExitReason.Marked);
+      else if (edge.end === 'interpreted' || edge.itState !== 0) this.listedExit(edge, ExitReason.Restart);
+      else this.leave().constant(edge.location).byte(Wasm.Return);
+      return undefined;
     }
+    if (frame.path.loop !== target.loop) frame.path.loop = undefined;
+    const backward = target.order <= this.node.order;
+    if (!backward && target.predecessors.length === 1) return target;
+    this.pay();
+    frame.flush(Words.All);
+    if (!backward)
+      this.knownAtJoin[target.order] = (this.knownAtJoin[target.order] ?? Known.Everything) & frame.path.flags;
+    code.br((backward ? this.loopLabels : this.joinLabels)[target.order]);
     return undefined;
   }
 
   private branchIndirectly(edges: readonly Edge[], profiled: boolean): void {
-    const { code, frame, node, spent, flags } = this;
-    const { known } = flags;
-    const copies = this.extension.known;
+    const { code, frame, node } = this;
     const target = frame.temporary();
-    const follow = (edge: Edge): void => {
-      this.follow(edge);
-      this.node = node;
-      this.spent = spent;
-      flags.known = known;
-      this.extension.known = copies;
-    };
     const leave = (): void => {
+      const { path } = frame;
+      frame.path = path.fork();
       if (profiled) {
         frame.stateBase().constant(node.location);
         frame.storeState(State.BranchSite);
         frame.stateBase().get(target);
         frame.storeState(State.BranchTarget);
       }
-      this.pay().get(target).br(this.leave);
-      this.spent = spent;
+      this.leave().get(target).byte(Wasm.Return);
+      frame.path = path;
     };
     code.set(target);
+    // Storing once is shorter than storing on every way out.
+    if (edges.length > 1) frame.flush(Words.All);
     const lowest = Math.min(...edges.map(({ location }) => location));
     const length = (Math.max(...edges.map(({ location }) => location)) - lowest) / 2 + 1;
     const tabular = length <= LONGEST_TABLE && edges.every(({ location }) => ((location ^ lowest) & 1) === 0);
@@ -228,7 +237,7 @@ export class RegionEmitter implements Surroundings {
           .get(target)
           .with(Wasm.Eq, edge.location)
           .if(edge === edges.at(-1) ? Likelihood.Likely : Likelihood.Unknown);
-        follow(edge);
+        this.follow(edge);
         code.end();
       }
       return leave();
@@ -241,33 +250,48 @@ export class RegionEmitter implements Surroundings {
     leave();
     for (const edge of edges.toReversed()) {
       code.end();
-      follow(edge);
+      this.follow(edge);
     }
   }
 
-  /** Leaves unless the node's page is still the one that was compiled, and may be executed. */
-  private checkPage(node: Node): void {
+  /** Leaves unless a page is still the one that was compiled, and may be executed. */
+  private checkPage(node: Node, address: number, host: number): void {
     const { code, frame } = this;
-    const address = node.location & ~1;
-    const entry = tlbEntry(address, node.host);
+    const entry = tlbEntry(address, host);
+    frame.flush(Words.Registers);
     frame.lookUpConstant(TlbTable.Execute, address).with(Wasm.Ne, entry).if(Likelihood.Unlikely);
-    frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Import.Resolve);
+    frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Service.Resolve);
     code.with(Wasm.Ne, entry).if();
-    this.listedExit(node, this.spent, ExitReason.OtherPage);
+    this.listedExit(node, ExitReason.OtherPage);
     code.end().end();
   }
 
-  private pay(): FunctionWriter {
-    if (this.spent > 0) {
-      this.frame.get(State.Budget).with(Wasm.Sub, this.spent);
-      this.frame.set(State.Budget);
-      this.spent = 0;
-    }
+  private pay(): void {
+    const { frame } = this;
+    if (frame.path.spent === 0) return;
+    frame.get(State.Budget).with(Wasm.Sub, frame.path.spent);
+    frame.set(State.Budget);
+    frame.path.spent = 0;
+  }
+
+  /** Brings all of the state up to date, before a return to the dispatcher. */
+  private leave(): FunctionWriter {
+    this.pay();
+    this.frame.store(this.frame.path.dirty);
     return this.code;
   }
 
-  private listedExit({ location, itState }: Node | Edge, spent: number, reason: ExitReason): void {
-    this.code.constant(this.exits.length / ExitField.Count).br(this.leaveListed);
+  private listedExit({ location, itState }: Node | Edge, reason: ExitReason): void {
+    const { loop, dirty, spent } = this.frame.path;
+    if (!loop) this.frame.store(dirty);
+    this.code
+      .constant(this.exits.length / ExitField.Count)
+      .br(loop ? this.loopExits[loop.header.order] : this.leaveListed);
     this.exits.push(location, itState, spent, reason);
   }
+}
+
+/** The loop that the edges to a join come from. */
+function loopAround(join: Node): Loop | undefined {
+  return join.loop?.header === join ? undefined : join.loop;
 }

@@ -1,0 +1,42 @@
+import { State } from '../../cpu/state-layout.js';
+import type { Instruction } from '../instruction.js';
+import { NODE_WORDS, Op } from '../ir/op.js';
+import { type Loop, type Node, wordBit, Words } from './graph.js';
+
+/** A longer loop uses more values than the host has registers, so locals would only be spilled. */
+const LONGEST_LOOP = 120;
+
+/** Chooses the outermost loops that are short enough to keep their registers in locals. */
+export function findLoops(nodes: readonly Node[]): void {
+  for (const header of nodes) {
+    const body = header.latches.length > 0 && !header.loop ? bodyOf(header) : undefined;
+    if (!body) continue;
+    const loop: Loop = { header, used: wordBit(State.Budget) | wordBit(State.Tlb), written: wordBit(State.Budget) };
+    for (const node of body) {
+      node.loop = loop;
+      addWords(loop, node.instruction);
+    }
+    loop.used |= loop.written;
+  }
+}
+
+function bodyOf(header: Node): Set<Node> | undefined {
+  const body = new Set([header, ...header.latches]);
+  for (const node of body) {
+    if (body.size > LONGEST_LOOP) return undefined;
+    if (node === header) continue;
+    for (const source of node.predecessors) body.add(source);
+    for (const source of node.latches) body.add(source);
+  }
+  return body;
+}
+
+function addWords(loop: Loop, { code, start }: Instruction): void {
+  for (let at = start; code[at] !== Op.End; at += NODE_WORDS) {
+    const op: Op = code[at];
+    if (op === Op.GetRegister) loop.used |= 1 << code[at + 1];
+    else if (op === Op.SetRegister) loop.written |= 1 << code[at + 1];
+    else if (op >= Op.FlagsOfAdd && op <= Op.SetNZCV) loop.written |= Words.Flags;
+    else if (op === Op.Condition) loop.used |= Words.Flags;
+  }
+}
