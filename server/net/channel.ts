@@ -88,12 +88,15 @@ export class Channel {
 
   private serve(): void {
     while (this.open && !this.suspended) {
-      if (this.output.writableNeedDrain) return this.suspend((wake) => this.output.once('drain', wake));
       if (this.busyMs > TURN_MS) return this.suspend(setImmediate);
       const start = performance.now();
       const served = this.serveNext();
       this.busyMs += performance.now() - start;
-      if (served instanceof Promise) return this.suspend((wake) => served.then(wake, (error) => this.fail(error)));
+      if (served instanceof Promise) {
+        return this.suspend((wake) => served.then(() => this.whenDrained(wake), this.fail.bind(this)));
+      }
+      // Only after a request, so that Ctrl-C is heard behind a backlog of console text.
+      if (served && this.output.writableNeedDrain) return this.suspend((wake) => this.whenDrained(wake));
       if (served) continue;
       if (this.inputEnded) this.close();
       else this.input.resume();
@@ -108,6 +111,11 @@ export class Channel {
       this.fail(error);
       return false;
     }
+  }
+
+  private whenDrained(wake: () => void): void {
+    if (this.output.writableNeedDrain) this.output.once('drain', wake);
+    else wake();
   }
 
   private fail(error: unknown): void {

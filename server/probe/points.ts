@@ -31,7 +31,10 @@ export class Points {
 
   add(point: Point): void {
     const hardware = point.type === 'breakpoint' ? point.hardware : 'yes';
-    if (this.comparators && hardware !== 'no') {
+    // A false condition costs far more in a comparator, which halts the core each time.
+    const isCheaperOutside =
+      point.type === 'breakpoint' && hardware === 'if-free' && (point.condition ?? point.command);
+    if (this.comparators && hardware !== 'no' && !isCheaperOutside) {
       if (this.comparators.add(point)) return;
       if (hardware === 'yes') return this.addInPlaceOfAnother(point, this.comparators);
     }

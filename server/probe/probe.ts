@@ -30,6 +30,7 @@ export class Probe {
   private attemptedAtReset: number;
   /** A client has written memory or the PC since the image was read. */
   private edited = false;
+  private toldOfLostHalting = false;
 
   /** `host` hears of everything, with or without clients. */
   constructor(
@@ -45,7 +46,7 @@ export class Probe {
     this.points = new Points(machine, this.comparators);
     this.control = new RunControl(machine, runner, this.halting, this.points, mode === 'probe', {
       stopped: (stops) => this.stopped(stops),
-      exited: (status) => [...this.clients, host].forEach((observer) => observer.exited(status)),
+      exited: (status) => this.exited(status),
     });
     this.attemptedAtReset = this.attempted;
   }
@@ -151,7 +152,24 @@ export class Probe {
 
   private stopped(stops: readonly Stop[]): void {
     for (const { kind, core } of stops) if (kind === 'fault-loop') this.notice(this.session.describeFaultLoop(core));
+    this.checkHaltingMode();
     for (const client of [...this.clients]) client.stopped(stops);
+  }
+
+  private exited(status: number): void {
+    this.checkHaltingMode();
+    for (const observer of [...this.clients, this.host]) observer.exited(status);
+  }
+
+  private checkHaltingMode(): void {
+    const deaf = this.machine.cores.find(({ debug }) => debug.debugMode !== 'halting');
+    if (!deaf) this.toldOfLostHalting = false;
+    if (!deaf || this.toldOfLostHalting || !this.comparators?.points.length) return;
+    this.toldOfLostHalting = true;
+    this.notice(
+      `core ${deaf.id} is not in Halting debug-mode, because of DBGDSCR.HDBGen, a lock or DBGEN, ` +
+        'so hardware breakpoints and watchpoints do not work there',
+    );
   }
 
   private overwritten({ type, address }: Point, core: Core, register: string): void {

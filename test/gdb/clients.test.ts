@@ -53,7 +53,7 @@ describeWith([GDB, GCC], 'GDB/MI', () => {
     const { port } = await serve([guest, '--cores', '2', '--board', 'bare']);
     const gdb = await connect(guest, 'remote', port, ['-gdb-set non-stop on']);
     await gdb.nextStop();
-    for (const command of ['-break-insert -h -t -c "$r2 == 1 && $r0 == 30" loop', '-exec-continue --all'])
+    for (const command of ['-break-insert -t -c "$r2 == 1 && $r0 == 30" loop', '-exec-continue --all'])
       await gdb.send(command);
     expect(await gdb.nextStop()).toMatch(/breakpoint-hit.*thread-id="2",stopped-threads=\["2"\]/);
     await gdb.send('-thread-select 2');

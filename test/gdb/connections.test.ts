@@ -1,8 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { Socket } from 'node:net';
 import { describe, expect, it, vi } from 'vitest';
 import { PACKET_SIZE } from '../../server/gdb/framing.js';
-import { isLoopback, MAX_CLIENTS } from '../../server/net/listener.js';
+import { isLoopback, listen, MAX_CLIENTS } from '../../server/net/listener.js';
 import { closing, openSocket, packet, PC, RemoteClient, toHex, wordHex } from '../support/remote.js';
 import { BINUTILS, debugAssembly, serveInProcess, until } from '../support/served.js';
 import { describeWith } from '../support/tools.js';
@@ -212,10 +211,23 @@ describeWith(BINUTILS, 'connections', () => {
     flooder.destroy();
   });
 
+  it('hears Ctrl-C from a client that is behind with console text', async () => {
+    const chatty = 'loop: mov r0, #4\n adr r1, text\n svc 0x123456\n b loop\n text: .fill 4000, 1, 65\n .word 0';
+    const { client, sockets, probe } = await debugAssembly(chatty);
+    await client.monitor('console on');
+    client.socket.pause();
+    client.send('c');
+    await until(() => sockets[0].writableNeedDrain);
+    client.socket.write('\x03');
+    await until(() => probe.control.runningCores.length === 0);
+    client.socket.resume();
+    expect(await client.reply()).toMatch(/^T02/);
+  });
+
   it('is not disturbed by a connection that sends noise, or nothing', async () => {
     const { port, probe, core } = await serveInProcess();
     const socket = await openSocket(port);
-    socket.resume().end(randomBytes(10_000).filter((byte) => byte !== 0x24));
+    socket.resume().end(Uint8Array.from({ length: 10_000 }, (_, index) => index * 37).filter((byte) => byte !== 0x24));
     await closing(socket);
     expect([probe.clientCount, core.debug.halted]).toEqual([0, false]);
   });
@@ -242,6 +254,9 @@ describe('limits', () => {
     const write = vi.spyOn(process.stderr, 'write');
     await serveInProcess();
     expect(write).not.toHaveBeenCalled();
+    write.mockImplementation(() => true);
+    (await listen('a test', '0.0.0.0', 0, (socket) => socket.destroy())).close();
+    expect(write).toHaveBeenCalledWith(expect.stringMatching(/^warning: the port for a test is open on 0.0.0.0; /));
     write.mockRestore();
     expect(['127.0.0.1', '127.1.2.3', '::1', '::ffff:127.0.0.1'].every(isLoopback)).toBe(true);
     expect(['0.0.0.0', '::', '192.0.2.127'].some(isLoopback)).toBe(false);

@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { PACKETS } from '../../server/gdb/packet-table.js';
 import { MAX_LINE_LENGTH } from '../../server/monitor/execute.js';
 import { MONITOR_COMMANDS } from '../../server/monitor/table.js';
+import { ROOT } from '../support/tools.js';
 
 const INTRODUCTION = `<!-- Written from the command table by \`npx vitest run test/monitor/manual -u\`. -->
 
@@ -34,4 +38,9 @@ function manual() {
 
 it('docs/monitor.md follows from the command table', async () => {
   await expect(manual()).toMatchFileSnapshot('../../docs/monitor.md');
+});
+
+it('docs/gdb.md names every packet', () => {
+  const page = readFileSync(join(ROOT, 'docs/gdb.md'), 'utf8');
+  expect(PACKETS.map(({ name }) => name).filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });

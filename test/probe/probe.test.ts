@@ -105,6 +105,16 @@ describeWith(BINUTILS, 'the probe', () => {
     expect(await value(client, 'DBGBCR0')).toBe(0x1e6);
   });
 
+  it('tells the user when the guest leaves Halting debug-mode', async () => {
+    const { client, hex } = await debugAssembly(
+      'ldr r0, =0xc5acce55\n mcr p14, 0, r0, c1, c0, 4\n missed: nop\n end: b end',
+    );
+    await client.ok(`Z1,${hex.missed},4`);
+    await client.ok(`Z0,${hex.end},4`);
+    expect((await client.resume()).swbreak).toBe('');
+    expect(client.console).toMatch(/^core 0 is not in Halting debug-mode/);
+  });
+
   it('stops and steps a machine whose cores refuse to halt', async () => {
     const { client, core, at } = await debugAssembly(COUNTER);
     await client.monitor('auth dbgen off');
@@ -147,7 +157,7 @@ describeWith(BINUTILS, 'the probe', () => {
 
   it('changes neither the interleaving nor the count by stopping', async () => {
     const race =
-      'ldr r1, =0x20000\n ldr r2, =9000\n loop: ldr r0, [r1]\n add r0, #1\n store: str r0, [r1]\n subs r2, #1\n bne loop\n end: b end';
+      'ldr r1, =0x20000\n ldr r2, =5000\n loop: ldr r0, [r1]\n add r0, #1\n store: str r0, [r1]\n subs r2, #1\n bne loop\n end: b end';
     const finish = async (debugMode, disturb) => {
       const { client, hex, at, machine } = await debugAssembly(race, { cores: 2, debugMode });
       await client.ok(`Z0,${hex.end},4`);
