@@ -98,9 +98,14 @@ export class Compiler {
     const region = this.cache.at(number);
     const exit = (number & ((1 << EXIT_BITS) - 1)) * ExitField.Count;
     const reason: ExitReason = region.exits[exit + ExitField.Reason];
-    words[State.Location >> 2] = region.exits[exit + ExitField.Location];
     words[State.ItState >> 2] = region.exits[exit + ExitField.ItState];
     words[State.Budget >> 2] -= region.exits[exit + ExitField.Spent];
+    if (reason === ExitReason.Attention) {
+      words[State.Location >> 2] = legalLocation(words[State.Location >> 2]);
+      core.requestAttention();
+      return Next.LookAgain;
+    }
+    words[State.Location >> 2] = region.exits[exit + ExitField.Location];
     this.statistics.exits[EXIT_NAMES[reason]]++;
     if (reason === ExitReason.Marked && !this.machine.marks.marksInstruction(core.pc, 4)) this.cache.remove(region);
     return reason === ExitReason.Budget ? Next.InterpretBlock : Next.InterpretInstruction;

@@ -30,7 +30,8 @@ export class Translator {
   /** The registers that cached translations were made under. */
   private readonly settings = new Int32Array(REGIMES.length * SETTINGS_PER_REGIME);
   private tag = 0;
-  private asid = 0;
+  /** The current ASID; 0 in Hyp mode. */
+  asid = 0;
   private dacr = 0;
 
   constructor(protected readonly core: Core) {

@@ -100,6 +100,8 @@ export class Evaluator {
         case Op.Condition: values[node] = conditionHolds(words, a) ? 1 : 0; break;
         case Op.GetState: this.read(node, b, core.base + a); break;
         case Op.SetState: this.write(code[at + 3], b, core.base + a); break;
+        case Op.Count: words[a >> 2]++; break;
+        case Op.Leave: core.requestAttention(); break;
         case Op.Span: host = locate(core, values[a], b); break;
         case Op.HostSpan: host = values[a] >>> 0; break;
         case Op.Load:

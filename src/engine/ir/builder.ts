@@ -253,6 +253,16 @@ export class Builder {
     this.effect(Op.SetState, offset, format, this.use(value));
   }
 
+  /** Adds one to a word of the state. Compiled code adds up a block's counts first, so `state` and `call` see them late. */
+  count(offset: number): void {
+    this.effect(Op.Count, offset);
+  }
+
+  /** Has the scheduler look at the core before the instruction at `next`. Only a branch to there may follow. */
+  leave(next: Word): void {
+    this.effect(Op.Leave, this.use(next));
+  }
+
   /** Checks `bytes` of guest memory at once. Any fault or watchpoint comes here, before the first load or store. */
   span(kind: keyof typeof SPAN_KINDS, address: Word, bytes: number, options: AccessOptions = {}): Span {
     const { align = 1, element = align, unprivileged = false } = options;

@@ -32,5 +32,6 @@ export interface Instrument {
   applies(context: Context): boolean;
   /** After each span. A span of no bytes is cache maintenance. */
   accessed?(b: Builder, address: Value, access: Access): void;
-  completed?(b: Builder, completion: Completion): void;
+  /** It may return a test. Where that is not zero, `Core.service` runs before the next instruction. */
+  completed?(b: Builder, completion: Completion): Value | void;
 }

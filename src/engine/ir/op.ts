@@ -31,6 +31,10 @@ export const enum Op {
   Condition,
   /** a: `State` offset; b: `Format`; c: value. */
   GetState, SetState,
+  /** a: `State` offset of a word that goes up by one. */
+  Count,
+  /** a: value of the next location. Asks for attention; compiled code ends here, with the instruction complete. */
+  Leave,
   /** a: address value; b: an `Access`. Checks the whole range that the loads and stores after it use. */
   Span,
   /** a: value of a host address, which becomes the span. */

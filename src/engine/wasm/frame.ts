@@ -104,6 +104,16 @@ export class Frame {
     return this.code.store(offset + (this.fixed?.state ?? 0), format);
   }
 
+  /** Adds one to a word of the state for each time that its offset is listed. */
+  addCounts(offsets: readonly number[]): void {
+    for (const offset of new Set(offsets)) {
+      this.stateBase();
+      this.stateBase();
+      this.loadState(offset).with(Wasm.Add, offsets.filter((other) => other === offset).length);
+      this.storeState(offset);
+    }
+  }
+
   /** Pushes the state's host address as a value. */
   stateAddress(): FunctionWriter {
     return this.fixed ? this.code.constant(this.fixed.state) : this.code.get(STATE_PARAMETER);

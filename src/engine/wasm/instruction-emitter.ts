@@ -20,6 +20,8 @@ export interface Surroundings {
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
+  /** Leaves for the scheduler, after the instruction. `State.Location` has been set. */
+  leaveAfter(): void;
   /** Leaves for the interpreter, in front of the instruction. */
   restart(): void;
   /** Follows the branch of an IR node; the target of an indirect one is on the stack. */
@@ -128,6 +130,8 @@ export class InstructionEmitter {
       frame.path = before.fork();
       if (!this.arm(first)) return undefined;
       frame.flush(~before.valid);
+      frame.addCounts(frame.path.counts.slice(before.counts.length));
+      frame.path.counts = before.counts;
       return frame.path;
     };
     const afterThen = arm(node + NODE_WORDS);
@@ -176,6 +180,13 @@ export class InstructionEmitter {
       case Op.SetState:
         frame.stateBase();
         return this.push(c).around.extension.store(a, b);
+      case Op.Count:
+        frame.path.counts = [...frame.path.counts, a];
+        return;
+      case Op.Leave:
+        frame.stateBase();
+        this.push(a).frame.storeState(State.Location);
+        return this.around.leaveAfter();
       case Op.Span:
         return this.span(a, b);
       case Op.HostSpan:

@@ -12,6 +12,8 @@ export class Path {
   copies: readonly Copy[] = [];
   /** Instructions that the budget has not yet paid for. */
   spent = 0;
+  /** The `State` offsets of the counts that have not been added yet, once for each count. */
+  counts: readonly number[] = [];
 
   /** Inside a loop, its words stay in locals until control leaves it. */
   constructor(public loop?: Loop) {
@@ -26,6 +28,7 @@ export class Path {
     path.flags = this.flags;
     path.copies = this.copies;
     path.spent = this.spent;
+    path.counts = this.counts;
     return path;
   }
 

@@ -23,6 +23,8 @@ export const enum ExitReason {
   Marked,
   /** The next page is not in the TLB, or is mapped otherwise now. */
   OtherPage,
+  /** An instrument has asked for attention, and has left the next location in the state. */
+  Attention,
 }
 
 /** An exit list has these words for each exit that goes back to TypeScript. */
@@ -91,6 +93,13 @@ export class RegionEmitter implements Surroundings {
 
   restart(): void {
     this.listedExit(this.node, ExitReason.Restart);
+  }
+
+  leaveAfter(): void {
+    const { path } = this.frame;
+    path.spent++;
+    this.listedExit({ location: 0, itState: this.node.instruction.nextItState }, ExitReason.Attention);
+    path.spent--;
   }
 
   branch(irNode: number): void {
@@ -272,6 +281,8 @@ export class RegionEmitter implements Surroundings {
     frame.get(State.Budget).with(Wasm.Sub, frame.path.spent);
     frame.set(State.Budget);
     frame.path.spent = 0;
+    frame.addCounts(frame.path.counts);
+    frame.path.counts = [];
   }
 
   /** Brings all of the state up to date, before a return to the dispatcher. */
@@ -281,8 +292,9 @@ export class RegionEmitter implements Surroundings {
     return this.code;
   }
 
-  private listedExit({ location, itState }: Node | Edge, reason: ExitReason): void {
+  private listedExit({ location, itState }: Pick<Edge, 'location' | 'itState'>, reason: ExitReason): void {
     const { loop, dirty, spent } = this.frame.path;
+    this.frame.addCounts(this.frame.path.counts);
     if (!loop) this.frame.store(dirty);
     this.code
       .constant(this.exits.length / ExitField.Count)

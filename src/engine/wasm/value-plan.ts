@@ -18,6 +18,7 @@ function valueOperands(op: Op): number {
   if ((op >= Op.Add && op <= Op.LtS) || op === Op.FlagsOfAdd || op === Op.FlagsOfSub) return Uses.A | Uses.B;
   if ((op >= Op.Clz && op <= Op.SignExtend16) || (op >= Op.SetNZ && op <= Op.SetNZCV)) return Uses.A;
   if (op === Op.Span || op === Op.HostSpan || op === Op.If || op === Op.BranchIndirect) return Uses.A;
+  if (op === Op.Leave) return Uses.A;
   if (op === Op.Call || op === Op.System) return Uses.A | Uses.B;
   if (op === Op.SetState || op === Op.Store) return Uses.C;
   return op === Op.SetRegister ? Uses.B : op === Op.Select ? Uses.A | Uses.B | Uses.C : 0;
