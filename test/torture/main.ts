@@ -1,11 +1,8 @@
 /** Runs GCC's tests here, and lets QEMU judge the failures. Usage: `[--engine NAME]... [PATTERN]`. */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { bundle } from '../support/bundle.js';
 import { passesOnQemu } from './reference.js';
-import { build, listPrograms } from './suite.js';
+import { build, FILES_DIR, listPrograms } from './suite.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -15,14 +12,13 @@ const pattern = new RegExp(positionals[0] ?? '');
 const bundled = bundle('test/torture/run-here.ts');
 const { failureOf } = await import(bundled.path);
 bundled.remove();
-const filesDir = mkdtempSync(join(tmpdir(), 'a15dbg-'));
 
 async function outcomeOf(program) {
   if (!program.applies) return 'other targets';
   const elf = build(program);
   if (!elf) return 'do not build';
   for (const engine of values.engine) {
-    const failure = await failureOf(elf, engine, filesDir);
+    const failure = await failureOf(elf, engine, FILES_DIR);
     if (!failure) continue;
     const outcome = passesOnQemu(elf) ? 'fail only here' : 'fail on QEMU too';
     console.log(`${outcome}: ${program.name}: ${failure}; a15dbg run --engine ${engine} ${elf}`);
@@ -38,5 +34,4 @@ for (const program of listPrograms().filter(({ name }) => pattern.test(name))) {
   counts[row] ??= { pass: 0, 'fail only here': 0, 'fail on QEMU too': 0, 'do not build': 0, 'other targets': 0 };
   counts[row][await outcomeOf(program)]++;
 }
-rmSync(filesDir, { recursive: true });
 console.table(counts);

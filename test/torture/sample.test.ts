@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
-import { describeWith, scratchFolder } from '../support/tools.js';
+import { describeWith } from '../support/tools.js';
 import { passesOnQemu, QEMU } from './reference.js';
-import { ARCHIVE, build, COMPILER, listPrograms } from './suite.js';
+import { ARCHIVE, build, COMPILER, FILES_DIR, listPrograms } from './suite.js';
 
 describeWith([ARCHIVE, COMPILER, QEMU, 'xz'], "a sample of GCC's execution tests", () => {
   test.each([
@@ -16,9 +16,8 @@ describeWith([ARCHIVE, COMPILER, QEMU, 'xz'], "a sample of GCC's execution tests
     const passing = sample.map(build).filter((elf) => elf && passesOnQemu(elf));
     expect(passing.length).toBeGreaterThan(count / 2);
     for (const [index, elf] of passing.entries()) {
-      const { status, stderr } = await runCli(['run', '--engine', index % 2 ? 'compiler' : 'auto', elf], {
-        cwd: scratchFolder(),
-      });
+      const engine = index % 2 ? 'compiler' : 'auto';
+      const { status, stderr } = await runCli(['run', '--engine', engine, '--files-dir', FILES_DIR, elf]);
       expect(status, `${elf}: ${stderr}`).toBe(0);
     }
   });
