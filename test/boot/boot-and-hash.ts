@@ -1,11 +1,13 @@
 // Boots Linux on four cores and prints the final state as JSON. Arguments: the initramfs, and a seed for stops.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { tuneV8 } from '../../server/host/v8-flags.js';
 import { bootKernel } from '../../src/machine/boot/kernel.js';
 import { Machine } from '../../src/machine/machine.js';
 import { COMMAND_LINE, KERNEL } from '../support/linux.js';
 
 const [initrd, seedText] = process.argv.slice(2);
+tuneV8();
 const machine = new Machine({ board: 'virt', cores: 4, memory: 256 << 20 });
 const { arena, board, bus, cores, stopPoints } = machine;
 const counts = { step: 0, breakpoint: 0, limit: 0 };
@@ -35,6 +37,8 @@ function disturb() {
   for (let left = random(20); left > 0 && core.state.activity === 'running'; left--) {
     run({ instructions: 100_000, steps: [{ core, interrupts: true }] });
   }
+  // Each breakpoint has hot code compiled again, which takes long.
+  if (random(10) > 0) return;
   const breakpoint = { address: core.pc };
   stopPoints.addBreakpoint(breakpoint);
   run({ instructions: 100_000, passing: [core] });

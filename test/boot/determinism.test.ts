@@ -19,7 +19,7 @@ describeWith([KERNEL, LINUX_GCC], 'determinism', () => {
     const [plain, disturbed] = await Promise.all([boot(), boot('15')]);
     expect(plain.state.output.split('\r\n')).toEqual(expect.arrayContaining(expectedWorkloadLines(4)));
     expect(disturbed.counts.step).toBeGreaterThan(1000);
-    expect(disturbed.counts.breakpoint).toBeGreaterThan(50);
+    expect(disturbed.counts.breakpoint).toBeGreaterThan(3);
     expect(disturbed.state).toEqual(plain.state);
   });
 });

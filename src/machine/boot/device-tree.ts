@@ -52,7 +52,6 @@ const enum Fdt {
   Version = 17,
   LastCompatibleVersion = 16,
   HeaderSize = 40,
-  ReservationSize = 16,
 }
 
 const enum Token {
@@ -63,6 +62,7 @@ const enum Token {
   End = 9,
 }
 
+const RESERVATION_SIZE = 16;
 const MAX_DEPTH = 64;
 const MAX_NAME_LENGTH = 256;
 /** Linux maps no more than this. */
@@ -91,13 +91,13 @@ export function encodeDeviceTree(tree: DeviceTree): Uint8Array {
   };
   encodeNode('', tree.root);
   const structure = concatenate([...tokens, bigEndianWords([Token.End])], 4);
-  const structureAt = Fdt.HeaderSize + tree.reservations.length + Fdt.ReservationSize;
+  const structureAt = Fdt.HeaderSize + tree.reservations.length + RESERVATION_SIZE;
   const namesAt = structureAt + structure.length;
   const header = bigEndianWords([
     ...[Fdt.Magic, namesAt + namesSize + FREE_SPACE, structureAt, namesAt, Fdt.HeaderSize],
     ...[Fdt.Version, Fdt.LastCompatibleVersion, tree.bootCpu, namesSize, structure.length],
   ]);
-  const [terminator, free] = [new Uint8Array(Fdt.ReservationSize), new Uint8Array(FREE_SPACE)];
+  const [terminator, free] = [new Uint8Array(RESERVATION_SIZE), new Uint8Array(FREE_SPACE)];
   return concatenate([header, tree.reservations, terminator, structure, ...names, free]);
 }
 
@@ -146,7 +146,7 @@ export function decodeDeviceTree(file: Uint8Array): DeviceTree {
   tree.bootCpu = bootCpu;
   const reservations = new BlobReader(blob, reservationsAt);
   let end = reservationsAt;
-  while (reservations.bytes(Fdt.ReservationSize).some((byte) => byte !== 0)) end += Fdt.ReservationSize;
+  while (reservations.bytes(RESERVATION_SIZE).some((byte) => byte !== 0)) end += RESERVATION_SIZE;
   tree.reservations = blob.subarray(reservationsAt, end);
   decodeStructure(tree.root, new BlobReader(blob, structureAt), (at) => new BlobReader(blob, namesAt + at).name());
   return tree;
