@@ -1,6 +1,7 @@
 /** Arithmetic tried on the host, with the checks that say whether its result stands. */
 import type { Builder, Value, Word } from '../../engine/ir/builder.js';
 import { type FloatType, NARROW, WIDEN } from '../../engine/ir/float.js';
+import { hostFuses } from '../../engine/ir/fused.js';
 import { Likelihood } from '../../engine/ir/op.js';
 import { DOUBLE, SINGLE } from '../../float/format.js';
 import { Fpscr, Rounding } from '../../float/fpscr.js';
@@ -213,11 +214,27 @@ function multiplyAddDoubles(b: Builder, addend: Value<'f64'>, x: Value<'f64'>, y
   };
 }
 
-/** `addend + x * y`, rounded once, which WebAssembly has no instruction for. */
+function multiplyAddOnHost(
+  f: FloatBuilder,
+  addend: Value<FloatType>,
+  x: Value<FloatType>,
+  y: Value<FloatType>,
+): Attempt {
+  const { b } = f;
+  const result = f.multiplyAdd(addend, x, y);
+  const isExact = (): Value => {
+    const product = multiply(f, x, y);
+    return b.and(b.and(product.isRight(), product.isExact()), isExactSum(f, addend, product.result, result));
+  };
+  return rounded(f, result, isExact, isExact);
+}
+
+/** `addend + x * y`, rounded once. */
 export function multiplyAdd(
   f: FloatBuilder,
   ...operands: [Value<FloatType>, Value<FloatType>, Value<FloatType>]
 ): Attempt {
+  if (hostFuses()) return multiplyAddOnHost(f, ...operands);
   return f.precision === SINGLES
     ? multiplyAddSingles(f.b, ...(operands as [Value<'f32'>, Value<'f32'>, Value<'f32'>]))
     : multiplyAddDoubles(f.b, ...(operands as [Value<'f64'>, Value<'f64'>, Value<'f64'>]));

@@ -1,6 +1,7 @@
 import { State } from '../../cpu/state-layout.js';
 import type { Builder, Value, Word } from '../../engine/ir/builder.js';
 import type { FloatType } from '../../engine/ir/float.js';
+import { FUSED } from '../../engine/ir/fused.js';
 import type { HostOperation } from '../../engine/ir/host-operation.js';
 import { Format, Likelihood, type ValueType } from '../../engine/ir/op.js';
 import { Fpscr } from '../../float/fpscr.js';
@@ -43,6 +44,11 @@ export class FloatBuilder<T extends FloatType = FloatType> {
 
   multiply(x: Value<T>, y: Value<T>): Value<T> {
     return this.apply(this.precision.host.multiply, x, y);
+  }
+
+  /** Only where `hostFuses`. */
+  multiplyAdd(addend: Value<T>, x: Value<T>, y: Value<T>): Value<T> {
+    return this.apply(FUSED[this.precision.storage === Format.F64 ? 'f64' : 'f32'], x, y, addend);
   }
 
   divide(x: Value<T>, y: Value<T>): Value<T> {
