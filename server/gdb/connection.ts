@@ -33,8 +33,10 @@ export class Connection implements Protocol {
   readonly settings: ClientSettings;
   /** Its breakpoints and watchpoints, by the type, address and length of their `Z` packets. */
   readonly points = new Map<string, Point>();
-  /** The core for registers, memory and monitor commands. */
+  /** The core for registers and memory. */
   core: Core;
+  /** The core that the user has selected, for monitor commands. */
+  userCore: Core;
   /** The core for `c` and `s`, if the client has chosen one. */
   resumeCore: Core | undefined;
   clientFeatures: ReadonlySet<string> = new Set();
@@ -55,7 +57,7 @@ export class Connection implements Protocol {
   ) {
     this.probe = server.probe;
     this.machine = server.probe.machine;
-    this.core = this.machine.cores[0];
+    this.core = this.userCore = this.machine.cores[0];
     this.execution = new Execution(this);
     this.settings = { physical: false, stepInterrupts: false, skipNextStep: false, console: server.options.console };
   }

@@ -105,7 +105,7 @@ export class Execution implements ProbeClient {
     resumed.clear();
     // A non-stop client may have kept the others running.
     if (!connection.probe.control.allStop) connection.probe.control.halt(connection.machine.cores, 'pause');
-    connection.core = stop.core;
+    connection.core = connection.userCore = stop.core;
     connection.send(this.record(stop));
   }
 

@@ -3,7 +3,7 @@ import type { Core } from '../../src/cpu/core.js';
 
 const ACTIVITIES = { running: [], wfi: ['in WFI'], wfe: ['in WFE'], off: ['powered off'] };
 
-/** Such as `Supervisor, Secure, in WFI`. */
+/** Such as `svc, Secure, in WFI`. */
 export function describeCore(core: Core): string {
   return [modeName(core.mode), core.secure ? 'Secure' : 'Non-secure', ...ACTIVITIES[core.state.activity]].join(', ');
 }

@@ -186,4 +186,3 @@ await { packets: fuzzPackets, agent: fuzzAgent, monitor: fuzzMonitor }[parser]()
 runner.pause();
 console.log(JSON.stringify({ ...outcomes, heap: process.memoryUsage().heapUsed }));
 console.log(JSON.stringify({ ...outcomes, heap: process.memoryUsage().heapUsed }));
-console.log(JSON.stringify({ ...outcomes, heap: process.memoryUsage().heapUsed }));

@@ -186,6 +186,22 @@ describeWith([GDB, GCC], 'GDB', () => {
       expect(stdout).not.toContain('total');
     });
 
+    it("applies monitor commands to the user's thread", async () => {
+      const show = 'monitor reg MPIDR';
+      const commands = [
+        'info threads',
+        show,
+        'thread 2',
+        'info threads',
+        show,
+        'thread 1',
+        show,
+        `thread apply 3 ${show}`,
+      ];
+      const { gdb } = await debugWithGdb(link('b .').elf, commands, ['--cores', '3']);
+      expect(gdb.match(/(?<=MPIDR = 0x8000000)\d/g)).toEqual(['0', '1', '0', '2']);
+    });
+
     it('reconnects after disconnect and kill', async () => {
       const server = await startServer([elf]);
       const again = `target remote 127.0.0.1:${server.port}`;

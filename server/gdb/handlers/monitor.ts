@@ -7,7 +7,7 @@ export const MONITOR_PACKETS: readonly Packet[] = [
     handle(request, connection) {
       const line = request.expect(',').hexBytes().toString();
       request.end();
-      const { probe, machine, core, settings, server } = connection;
+      const { probe, machine, userCore: core, settings, server } = connection;
       connection.print(executeLine(line, { session: probe.session, machine, probe, core, gdb: settings }));
       server.routeOutput();
       // Also after a failure: for an error reply GDB would blame the protocol, and an IDE would give up its launch.

@@ -15,7 +15,7 @@ function kill(connection: Connection): void {
 function restart(connection: Connection, args?: readonly string[]): void {
   connection.execution.forget();
   connection.probe.reset('halt', args);
-  connection.core = connection.machine.cores[0];
+  connection.core = connection.userCore = connection.machine.cores[0];
 }
 
 function stoppedReply(connection: Connection): Reply {
