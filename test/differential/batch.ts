@@ -71,13 +71,14 @@ export function fromPool(random, theme) {
 
 /** Short descriptors for Normal memory (DDI 0406 B3.5.1). */
 const PRIVILEGED_SECTION = 0x140e;
+const EXECUTE_NEVER = 0x10;
 const READ_ONLY_PAGE = 0x27e;
 const DATA_PAGE = 0x07f;
 const PAGE_TABLE_POINTER = 0x1;
 
 function mapMemory(put) {
   for (let section = ORIGIN; section < ORIGIN + MEMORY_BYTES; section += 1 << 20) {
-    put(PAGE_TABLE + 4 * (section >>> 20), [section | PRIVILEGED_SECTION]);
+    put(PAGE_TABLE + 4 * (section >>> 20), [section | PRIVILEGED_SECTION | (section === ORIGIN ? 0 : EXECUTE_NEVER)]);
   }
   const [dataTable, codeTable] = [SECOND_LEVEL, SECOND_LEVEL + 0x400];
   put(PAGE_TABLE + 4 * (DATA >>> 20), [dataTable | PAGE_TABLE_POINTER]);
@@ -99,6 +100,17 @@ function codeOf({ thumb, entry, instructions }) {
   return new Uint32Array(halfwords.buffer);
 }
 
+/** For each program, the words that differ from what its page holds. Stores to code are slow on QEMU. */
+function codeChanges(programs) {
+  const pages = new Map();
+  return programs.map((program) => {
+    const page = Math.floor(program.entry / PAGE_BYTES);
+    const [old, code] = [pages.get(page), codeOf(program)];
+    pages.set(page, code);
+    return [...[...code].flatMap((word, index) => (word === old?.[index] ? [] : [4 * index, word])), -1, 0];
+  });
+}
+
 /**
  * Programs and their cases as the image that the harness runs. A program is `{thumb, entry, instructions, sctlr,
  * cases}`, and a case `{registers, cpsr, fpscr, extension, window}`, the last two being pool addresses or 0.
@@ -113,7 +125,8 @@ export class Batch {
   constructor(random, harness, programs) {
     const count = programs.reduce((sum, program) => sum + program.cases.length, 0);
     let code = CASES + (count + 1) * CASE_BYTES;
-    this.image = new Uint8Array(code + programs.length * CODE_BYTES - ORIGIN);
+    const changes = codeChanges(programs);
+    this.image = new Uint8Array(changes.reduce((end, list) => end + 4 * list.length, code) - ORIGIN);
     const words = new Uint32Array(this.image.buffer);
     const put = (address, values) => words.set(values, (address - ORIGIN) / 4);
     const randomPage = () => Uint32Array.from({ length: PAGE_BYTES / 4 }, () => random.word());
@@ -127,8 +140,8 @@ export class Batch {
     this.dataPage = new Uint8Array(randomPage().buffer);
 
     let offset = PAGE_BYTES;
-    for (const program of programs) {
-      put(code, codeOf(program));
+    for (const [number, program] of programs.entries()) {
+      put(code, changes[number]);
       program.cases.forEach((input, index) => {
         const { registers, cpsr, fpscr, extension, window } = input;
         const setup = [program.entry, cpsr, fpscr, extension, window, index === 0 ? code : 0, program.sctlr];
@@ -137,7 +150,7 @@ export class Batch {
         this.runs.push({ program, input, offset, bytes });
         offset += bytes;
       });
-      code += CODE_BYTES;
+      code += 4 * changes[number].length;
     }
     this.resultBytes = offset;
   }

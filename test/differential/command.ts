@@ -37,7 +37,8 @@ const folder = mkdtempSync(join(tmpdir(), 'a15dbg-'));
 try {
   const engines = options.compiler ? ['interpreter', 'compiler'] : ['interpreter'];
   const context = { random: new Random(options.seed).fork(), rows: matching(options.rows), engines, folder };
-  CHECKS[options.check]({ ...options, ...context, harness: assembleHarness(folder) }, report);
+  const harness = options.check === 'translate' ? undefined : assembleHarness(folder);
+  CHECKS[options.check]({ ...options, ...context, harness }, report);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -65,7 +65,7 @@ export function compareExecution({ random, harness, folder, count, operandSets, 
       programs.push(source.next().value);
     }
     const batch = new Batch(random, harness, programs);
-    const ours = engines.map((engine) => [engine, runOnEngine(batch, engine)]);
+    const ours = engines.map((engine) => [engine, runOnEngine(batch, engine, report)]);
     judge(batch, { qemu: runOnQemu(batch, folder), ...Object.fromEntries(ours) }, report, reached);
     report.count('programs', 'all', programs.length);
     left -= batch.runs.length;

@@ -19,12 +19,13 @@ export function runOnQemu(batch, folder) {
   execFileSync('qemu-system-arm', [...machine, ...quiet, ...loads.flatMap((load) => ['-device', `loader,${load}`])], {
     cwd: folder,
     stdio: 'pipe',
-    timeout: 90_000,
+    encoding: 'utf8',
+    timeout: 600_000,
   });
   return readFileSync(join(folder, 'results'));
 }
 
-export function runOnEngine(batch, engine) {
+export function runOnEngine(batch, engine, report) {
   const machine = new Machine({ board: 'vexpress-a15', memory: MEMORY_BYTES, engine });
   machine.bus.writeBytes(ORIGIN, batch.image, HOST);
   machine.bus.writeBytes(RESULTS, batch.dataPage, HOST);
@@ -34,6 +35,7 @@ export function runOnEngine(batch, engine) {
   if (events[0]?.kind !== 'breakpoint') {
     throw new Error(`the ${engine} ended with ${events[0]?.kind ?? reason} at ${hex(machine.cores[0].pc)}`);
   }
+  if (engine === 'compiler') report.count('compiled', 'regions', machine.engine.statistics.regions);
   const results = Buffer.alloc(batch.resultBytes);
   machine.bus.readBytes(RESULTS, results, HOST);
   return results;

@@ -1,7 +1,15 @@
-export function isSystemCoprocessor({ set, word }) {
-  return set !== 't16' && (word & 0x0c000e00) === 0x0c000e00 && (word & 0x03000000) !== 0x03000000;
-}
+import { REFUSED_BY_QEMU } from './exclusions.js';
 
-export function explainUndefined(instruction, here) {
-  if (here && instruction.replacement?.unpredictable) return 'UNPREDICTABLE operands';
-}
+/** Why a word may be Undefined on one side only. A word that fits no class fails the comparison. */
+
+export const ONLY_HERE = {
+  'UNPREDICTABLE operands, which QEMU executes': ({ replacement }) => replacement?.unpredictable,
+  "ARMv8.2's half-precision VLDR and VSTR, which QEMU 7.2 has on every core": ({ set, word }) =>
+    set !== 't16' && (word & 0xff200f00) >>> 0 === 0xed000900,
+};
+
+export const ONLY_ON_QEMU = {
+  ...REFUSED_BY_QEMU,
+  'ENTERX and LEAVEX: QEMU has no ThumbEE state': ({ row }) => row?.name === 'ENTERX/LEAVEX',
+  'LDC and STC: QEMU has no debug communications channel': ({ row }) => ['LDC', 'STC'].includes(row?.name),
+};

@@ -6,9 +6,10 @@ import { Batch, CODE_AMONG_TRAPS } from './batch.js';
 import { runOnEngine, runOnQemu } from './executors.js';
 import { Instruction, randomWord } from './instructions.js';
 import { readResult } from './results.js';
-import { explainUndefined, isSystemCoprocessor } from './undefined-classes.js';
+import { ONLY_HERE, ONLY_ON_QEMU } from './undefined-classes.js';
 
 const WORDS_PER_BATCH = 50_000;
+const SEMIHOSTING_CALLS = [0xef123456, 0xe10f0070, 0xdfab, 0xbabc];
 const T16_WORDS = 0xe800;
 /** With these, no instruction that QEMU lets write the PC gives its own address, but for the one in `mayLoop`. */
 const ENTRY = CODE_AMONG_TRAPS + 12;
@@ -37,10 +38,15 @@ function mayWait({ set, word }) {
   return (word & mask) >>> 0 === value;
 }
 
-/** IRQ mode has every privilege and its own SPSR. Only what could reconfigure the machine runs in User mode. */
+/** CP14 and CP15. */
+function isSystemCoprocessor({ set, word }) {
+  return set !== 't16' && (word & 0x0c000e00) === 0x0c000e00 && (word & 0x03000000) !== 0x03000000;
+}
+
+/** IRQ mode has every privilege and its own SPSR. Only what could reconfigure the machine or call the host runs in User mode. */
 function programOf(instruction) {
   const thumb = instruction.set !== 'a32';
-  const mode = isSystemCoprocessor(instruction) ? Mode.User : Mode.Irq;
+  const mode = isSystemCoprocessor(instruction) || SEMIHOSTING_CALLS.includes(instruction.word) ? Mode.User : Mode.Irq;
   const input = { registers: REGISTERS, cpsr: mode | Psr.A | Psr.I | Psr.F | (thumb ? Psr.T : 0), fpscr: 0 };
   return {
     thumb,
@@ -69,7 +75,7 @@ export function compareUndefined({ random, harness, folder, count, rows }, repor
     const runnable = words.filter((word) => !mayLoop(word) && !mayWait(word));
     report.count('not run', 'would loop or wait', words.length - runnable.length);
     const batch = new Batch(random, harness, runnable.map(programOf));
-    const [ours, theirs] = [runOnEngine(batch, 'interpreter'), runOnQemu(batch, folder)];
+    const [ours, theirs] = [runOnEngine(batch, 'interpreter', report), runOnQemu(batch, folder)];
     for (const run of batch.runs) {
       const [instruction] = run.program.instructions;
       const { set, word, row } = instruction;
@@ -79,7 +85,8 @@ export function compareUndefined({ random, harness, folder, count, rows }, repor
         continue;
       }
       const side = here ? 'Undefined only here' : 'Undefined only on QEMU';
-      const reason = explainUndefined(instruction, here);
+      const classes = here ? ONLY_HERE : ONLY_ON_QEMU;
+      const reason = Object.keys(classes).find((name) => classes[name](instruction));
       if (reason) report.count(side, reason);
       else report.fail(`${side}: ${set} ${row?.name ?? hex(word >>> 20, 3)}`, () => `, such as ${hex(word)}`);
     }

@@ -40,6 +40,10 @@ export function writeLoaded(b: Builder, Rt: number, value: Value, Rn: number): v
   b.branchExchange(value, pops ? BranchKind.Return : BranchKind.Jump);
 }
 
+function writesBack({ P, W }: Transfer): boolean {
+  return P === 0 || W === 1;
+}
+
 function offsetAddress(b: Builder, base: Value, { imm = 0, Rm, type = Shift.LSL, imm5 = 0, U = 1 }: Transfer): Value {
   if (Rm === undefined) return b.add(base, U ? imm : -imm);
   const offset = shiftByImmediate(b, b.register(Rm), type, imm5).value;
@@ -52,8 +56,8 @@ function addressed(
   transfer: Transfer & { readonly Rt2?: number },
   access: (address: Word, writeBack: () => void) => void,
 ): void {
-  const { Rt, Rt2, Rn, Rm, P = 1, W = 0 } = transfer;
-  const wback = P === 0 || W === 1;
+  const { Rt, Rt2, Rn, Rm, P = 1 } = transfer;
+  const wback = writesBack(transfer);
   rejectPc(Rm);
   unpredictableIf(wback && [PC, Rt, Rt2].includes(Rn));
   unpredictableIf(transfer.unprivileged === true && b.context.mode === Mode.Hyp);
@@ -85,11 +89,11 @@ export function store(b: Builder, format: IntegerFormat, transfer: Transfer): vo
   });
 }
 
-/** LDRD Rt, Rt2, <address>. The offset register may be one of the two, as compilers have let it be. */
+/** LDRD Rt, Rt2, <address>. Without writeback it may load its offset register, as compilers have let it. */
 export function loadDual(b: Builder, transfer: DualTransfer): void {
-  const { Rt, Rt2 } = transfer;
+  const { Rt, Rt2, Rm } = transfer;
   rejectPc(Rt, Rt2);
-  unpredictableIf(Rt === Rt2);
+  unpredictableIf(Rt === Rt2 || (writesBack(transfer) && (Rm === Rt || Rm === Rt2)));
   addressed(b, transfer, (address, writeBack) => {
     const memory = b.span('read', address, 8, { align: 4 });
     const [first, second] = [memory.load(Format.I32, 0), memory.load(Format.I32, 4)];

@@ -83,10 +83,10 @@ next:   mcr     p15, 0, r0, c13, c0, 4
         ldr     r0, =CODE_PAGES
         and     r9, r2, #0x2000 - CODE_BYTES
         orr     r0, r9
-        .rept   CODE_BYTES / 128
-        vldm    r7!, {d0-d15}
-        vstm    r0!, {d0-d15}
-        .endr
+3:      ldm     r7!, {r9, r10}          @ The code is a list of changes: an offset and a word, until an offset of -1.
+        cmp     r9, #0
+        strge   r10, [r0, r9]
+        bge     3b
         mcr     p15, 0, r0, c7, c5, 0   @ ICIALLU
         mrc     p15, 0, r0, c1, c0, 0
         bic     r9, r0, #1 << 1
@@ -94,6 +94,9 @@ next:   mcr     p15, 0, r0, c13, c0, 4
         orr     r9, r8
         cmp     r9, r0
         mcrne   p15, 0, r9, c1, c0, 0   @ SCTLR.A and SCTLR.SW
+        ldr     r0, [r1]                @ A case in IRQ mode must not see what an earlier one left.
+        msr     sp_irq, r0
+        msr     lr_irq, r0
         dsb
         isb
 1:      cmp     r6, #0
