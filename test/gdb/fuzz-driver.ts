@@ -182,7 +182,7 @@ async function fuzzMonitor() {
   }
 }
 
-await { packets: fuzzPackets, agent: fuzzAgent, monitor: fuzzMonitor }[parser]();
+const FUZZERS = { packets: fuzzPackets, agent: fuzzAgent, monitor: fuzzMonitor };
+await FUZZERS[parser]();
 runner.pause();
-console.log(JSON.stringify({ ...outcomes, heap: process.memoryUsage().heapUsed }));
 console.log(JSON.stringify({ ...outcomes, heap: process.memoryUsage().heapUsed }));
