@@ -1,6 +1,7 @@
 import { DebugUnit } from '../debug/debug-unit.js';
 import type { Machine } from '../machine/machine.js';
 import { Mmu } from '../memory/mmu.js';
+import { Pmu } from '../pmu/pmu.js';
 import { isValidMode, switchBanks } from './banked-registers.js';
 import { computeContext } from './compute-context.js';
 import { ContextBit } from './context.js';
@@ -38,6 +39,7 @@ export class Core {
   };
   readonly mmu: Mmu;
   readonly debug: DebugUnit;
+  readonly pmu: Pmu;
   readonly faultLoop: FaultLoopDetector;
   /** Tells the interpreter that a helper has set the PC and ITSTATE, so that it must not advance them. */
   redirected = false;
@@ -60,6 +62,7 @@ export class Core {
     });
     this.mmu = new Mmu(this);
     this.debug = new DebugUnit(this);
+    this.pmu = new Pmu(this);
     this.faultLoop = new FaultLoopDetector(this);
   }
 
@@ -150,6 +153,7 @@ export class Core {
     this.words[State.Context >> 2] = computeContext(this);
     this.mmu.selectRegime();
     this.debug.contextChanged();
+    this.pmu.contextChanged();
   }
 
   setLine(line: Line, asserted: boolean): void {
@@ -173,6 +177,7 @@ export class Core {
    * Returns whether the core can execute; if not, it keeps asking for attention.
    */
   service(interruptsAllowed: boolean): boolean {
+    this.pmu.service();
     this.words[State.Attention >> 2] = 0;
     if (this.debug.service() && takePendingInterrupt(this, interruptsAllowed)) return true;
     this.requestAttention();

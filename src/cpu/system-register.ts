@@ -81,7 +81,8 @@ export type SystemRegister = Register32 | Register64;
 
 let nextSlot = State.SystemRegisters >> 2;
 
-function allocateStorage(words: number, banked = false): Storage {
+/** Words of every core's state block. Only those of a row are reset. */
+export function allocateStorage(words: number, banked = false): Storage {
   const slot = nextSlot;
   nextSlot += banked ? 2 * words : words;
   if (nextSlot > State.Size >> 2) throw new RangeError('State.Size is too small for the system registers');
