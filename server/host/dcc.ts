@@ -38,7 +38,9 @@ export function listenDcc({ probe, host }: { probe: Probe; host: string }, port:
     client.write(Uint8Array.from(backlog.splice(0)));
   };
   const offer = (socket: Socket, bytes: Buffer): void => {
-    const words = [...bytes.subarray(0, Math.max(0, DCC_QUEUE_LIMIT - dcc.queued))];
+    // Input in the past would drop the future, so it waits for the present.
+    const room = session.machine.recording?.inPast ? 0 : Math.max(0, DCC_QUEUE_LIMIT - dcc.queued);
+    const words = [...bytes.subarray(0, room)];
     if (words.length > 0) probe.change(() => dcc.enqueue(words));
     if (words.length === bytes.length || socket.destroyed) socket.resume();
     else setTimeout(() => offer(socket, bytes.subarray(words.length)), RETRY_MS).unref();

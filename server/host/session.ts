@@ -118,13 +118,13 @@ export class Session {
     });
   }
 
-  /** Passes queued input to the UART, if the guest listens to it. Returns whether any went in. */
+  /** Passes queued input to the UART, if the guest listens to it in the present. Returns whether any went in. */
   feedConsole(): boolean {
-    const { gate, board } = this.machine;
-    if (this.input.ended || !board.console.listening) return false;
+    const { gate, board, recording } = this.machine;
+    if (this.input.ended || !board.console.listening || recording?.inPast) return false;
     const bytes = this.input.peek(INPUT_PORTION, 'keys');
     let accepted = 0;
-    if (bytes.length > 0) gate.enter(() => (accepted = board.console.receive(bytes)));
+    if (bytes.length > 0 && board.console.room > 0) gate.enter(() => (accepted = board.console.receive(bytes)));
     this.input.consume(accepted);
     return accepted > 0;
   }
@@ -160,9 +160,9 @@ export class Session {
 }
 
 function configurationOf(options: SessionOptions, program: Program): Partial<MachineConfiguration> {
-  const { memory = DEFAULT_MEMORY, cores, engine, secure, hyp, strictAlignment } = options;
+  const { memory = DEFAULT_MEMORY, cores, l2Size, engine, secure, hyp, strictAlignment } = options;
   const board = options.board ?? program.defaultBoard(memory);
-  const given = Object.entries({ board, memory, cores, engine, secure, hyp, strictAlignment });
+  const given = Object.entries({ board, memory, cores, l2Size, engine, secure, hyp, strictAlignment });
   return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }
 

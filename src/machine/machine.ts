@@ -5,9 +5,11 @@ import { Engine, type EngineMode, RETRY } from '../engine/engine.js';
 import { Marks } from '../engine/marks.js';
 import { Arena } from '../memory/arena.js';
 import { Bus } from '../memory/bus.js';
+import { PmuSystem } from '../pmu/pmu-system.js';
 import { type Board, type BoardName, buildBoard, checkConfiguration } from './board.js';
 import { Clock } from './clock.js';
 import { Gate } from './gate.js';
+import { Recording, type RecordingOptions } from './replay/recording.js';
 import { type RunRequest, type RunResult, Scheduler } from './scheduler.js';
 import { Snapshots } from './snapshots.js';
 import type { StopEvent } from './stop-event.js';
@@ -18,6 +20,8 @@ export interface MachineConfiguration {
   readonly cores: number;
   /** Bytes of RAM. */
   readonly memory: number;
+  /** Bytes of L2 cache, as CCSIDR and the PMU's model have it. */
+  readonly l2Size: number;
   readonly engine: EngineMode;
   /** On `virt`: start in Secure state, and start in Hyp mode. */
   readonly secure: boolean;
@@ -30,6 +34,7 @@ const DEFAULTS: MachineConfiguration = {
   board: 'vexpress-a15',
   cores: 1,
   memory: 2 ** 30,
+  l2Size: 2 ** 20,
   engine: 'auto',
   secure: false,
   hyp: false,
@@ -53,19 +58,24 @@ export class Machine {
   readonly engine: Engine;
   readonly scheduler: Scheduler;
   readonly debug: DebugSystem;
+  readonly pmu: PmuSystem;
   readonly board: Board;
   /** Serves a semihosting call, with the PC on its instruction. Without it, such calls take their exceptions. */
   semihosting: ((core: Core) => void) | undefined;
+  /** Present while the machine keeps its history. */
+  recording: Recording | undefined;
 
   constructor(configuration: Partial<MachineConfiguration> = {}) {
     this.configuration = { ...DEFAULTS, ...configuration };
     checkConfiguration(this.configuration);
     this.arena = new Arena(this.configuration.memory + ARENA_OVERHEAD);
     this.bus = new Bus(this.arena);
+    this.bus.observe({ willWrite: (host, length) => this.recording?.willWrite(host, length), mappingChanged() {} });
     this.cores = Array.from({ length: this.configuration.cores }, (_, id) => new Core(this, id));
     this.engine = new Engine(this);
     this.scheduler = new Scheduler(this);
     this.debug = new DebugSystem(this);
+    this.pmu = new PmuSystem(this);
     this.board = buildBoard(this);
     this.reset('power-on');
   }
@@ -79,7 +89,17 @@ export class Machine {
   }
 
   run(request: RunRequest): RunResult {
-    return this.scheduler.run(request);
+    return (this.recording ?? this.scheduler).run(request);
+  }
+
+  /** Starts a new history between two runs. */
+  startRecording(options: RecordingOptions): Recording {
+    return (this.gate.keeper = this.recording = new Recording(this, options));
+  }
+
+  /** Forgets the history, and goes on from where the machine is. */
+  stopRecording(): void {
+    this.gate.keeper = this.recording = undefined;
   }
 
   /** Ends the run once the current instruction, if any, has finished. */
@@ -89,7 +109,7 @@ export class Machine {
 
   /** Ends the run as if the current instruction, which has changed nothing so far, had not begun. */
   stopBeforeInstruction(event: StopEvent): never {
-    this.stop(event);
+    this.scheduler.stopBefore(event);
     throw RETRY;
   }
 }

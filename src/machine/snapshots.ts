@@ -1,10 +1,19 @@
+import { copy } from './saved-data.js';
+
+type Fields = Record<string, unknown>;
+
+export type Snapshot = readonly Fields[];
+
 /**
  * Knows where all machine state outside RAM lives, so that it can be saved and put back.
  * Every unit keeps whatever the guest can see, now or later, in an object that it has passed to `track`.
  */
 export class Snapshots {
-  private readonly tracked: object[] = [];
+  private readonly tracked: Fields[] = [];
+  /** What state began as, if some snapshot is older than it. */
+  private readonly beginnings = new Map<object, Fields>();
   private readonly listeners: (() => void)[] = [];
+  private anySaved = false;
 
   /**
    * `state` holds plain data: primitives, typed arrays, arrays, plain objects, Maps and Sets. Restoring keeps the
@@ -12,7 +21,8 @@ export class Snapshots {
    * A frozen object is shared, not copied.
    */
   track<T extends object>(state: T): T {
-    this.tracked.push(state);
+    this.tracked.push(state as Fields);
+    if (this.anySaved) this.beginnings.set(state, copy(state) as Fields);
     return state;
   }
 
@@ -21,29 +31,22 @@ export class Snapshots {
     this.listeners.push(listener);
   }
 
-  save(): Snapshot {
-    return this.tracked.map((state) => copy(state) as Record<string, unknown>);
+  /** Copies only what differs from `earlier`, and returns `earlier` itself if nothing does. */
+  save(earlier?: Snapshot): Snapshot {
+    this.anySaved = true;
+    return copy(this.tracked, earlier) as Snapshot;
   }
 
   restore(snapshot: Snapshot): void {
-    snapshot.forEach((saved, index) => {
-      const state = this.tracked[index] as Record<string, unknown>;
-      for (const [key, value] of Object.entries(saved)) {
-        if (ArrayBuffer.isView(value)) (state[key] as Uint8Array).set(value as Uint8Array);
+    this.tracked.forEach((state, index) => {
+      for (const [key, value] of Object.entries(snapshot.at(index) ?? this.beginnings.get(state) ?? {})) {
+        const present = state[key];
+        const fits =
+          ArrayBuffer.isView(value) && ArrayBuffer.isView(present) && value.byteLength === present.byteLength;
+        if (fits) (present as Uint8Array).set(value as Uint8Array);
         else state[key] = copy(value);
       }
     });
     for (const listener of this.listeners) listener();
   }
-}
-
-export type Snapshot = readonly Record<string, unknown>[];
-
-function copy(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value;
-  if (ArrayBuffer.isView(value)) return (value as Uint8Array).slice();
-  if (Array.isArray(value)) return value.map(copy);
-  if (value instanceof Set) return new Set(value);
-  if (value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copy(entry)]));
-  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, copy(entry)]));
 }

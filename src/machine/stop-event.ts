@@ -16,6 +16,8 @@ export type StopEvent =
   | { readonly kind: 'fault-loop'; readonly core: Core }
   /** An instruction waits for the host, and starts again with the next run. */
   | { readonly kind: 'blocked'; readonly core: Core }
+  /** A replay has come to the end of history, and the next run is live. */
+  | { readonly kind: 'present' }
   /** The guest has ended, through semihosting or by turning the power off. */
   | { readonly kind: 'exit'; readonly status: number }
   /** The guest asks for a system reset. */

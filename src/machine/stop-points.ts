@@ -16,6 +16,8 @@ export interface Watchpoint {
   readonly condition?: (core: Core) => boolean;
 }
 
+export type StopPoint = Breakpoint | Watchpoint;
+
 const WATCHED: Record<WatchKind, number> = {
   read: Access.Read,
   write: Access.Write,
@@ -24,10 +26,17 @@ const WATCHED: Record<WatchKind, number> = {
 
 /** The host's breakpoints and watchpoints, on virtual addresses of every core. The guest cannot see them. */
 export class StopPoints {
+  /** Asked before a point's own condition, with the address that matched. */
+  filter: ((point: StopPoint, core: Core, address: number) => boolean) | undefined;
+  private readonly lifted = new Set<StopPoint>();
   private readonly breakpoints = new Map<number, Breakpoint[]>();
   private readonly watchpoints = new Set<Watchpoint>();
 
   constructor(private readonly marks: Marks) {}
+
+  get any(): boolean {
+    return this.breakpoints.size + this.watchpoints.size > 0;
+  }
 
   addBreakpoint(breakpoint: Breakpoint): void {
     const address = (breakpoint.address & ~1) >>> 0;
@@ -38,6 +47,7 @@ export class StopPoints {
   removeBreakpoint(breakpoint: Breakpoint): void {
     const address = (breakpoint.address & ~1) >>> 0;
     const present = this.breakpoints.get(address) ?? [];
+    this.lifted.delete(breakpoint);
     if (!present.includes(breakpoint)) return;
     if (present.length > 1) this.breakpoints.set(address, present.toSpliced(present.indexOf(breakpoint), 1));
     else this.breakpoints.delete(address);
@@ -51,23 +61,46 @@ export class StopPoints {
   }
 
   removeWatchpoint(watchpoint: Watchpoint): void {
+    this.lifted.delete(watchpoint);
     this.watchpoints.delete(watchpoint);
     this.marks.setData(watchpoint, []);
+  }
+
+  /** Takes every point out, so that code runs at full speed. Returns how to put back those not removed meanwhile. */
+  lift(): () => void {
+    for (const point of [...this.watchpoints, ...[...this.breakpoints.values()].flat()]) {
+      if ('kind' in point) this.removeWatchpoint(point);
+      else this.removeBreakpoint(point);
+      this.lifted.add(point);
+    }
+    return () => {
+      for (const point of this.lifted) {
+        if ('kind' in point) this.addWatchpoint(point);
+        else this.addBreakpoint(point);
+      }
+      this.lifted.clear();
+    };
   }
 
   /** Leaves the current instruction if a breakpoint stops it. */
   checkInstruction(core: Core): void {
     // Every condition is asked, since one may print.
-    const hits = this.breakpoints.get(core.pc)?.filter(({ condition }) => condition?.(core) ?? true);
+    const hits = this.breakpoints.get(core.pc)?.filter((point) => this.stops(point, core, core.pc));
     if (hits?.length) core.machine.stopBeforeInstruction({ kind: 'breakpoint', core });
   }
 
   /** Leaves the current instruction if a watchpoint stops its access. */
   checkAccess(core: Core, address: number, bytes: number, access: Access): void {
-    for (const { address: start, length, kind, condition } of this.watchpoints) {
+    for (const point of this.watchpoints) {
+      const { address: start, length, kind } = point;
+      const matched = Math.max(address, start);
       const overlaps = address < start + length && address + bytes > start;
-      if (!overlaps || !(WATCHED[kind] & access) || condition?.(core) === false) continue;
-      core.machine.stopBeforeInstruction({ kind: 'watchpoint', core, watch: kind, address: Math.max(address, start) });
+      if (!overlaps || !(WATCHED[kind] & access) || !this.stops(point, core, matched)) continue;
+      core.machine.stopBeforeInstruction({ kind: 'watchpoint', core, watch: kind, address: matched });
     }
+  }
+
+  private stops(point: StopPoint, core: Core, address: number): boolean {
+    return (this.filter?.(point, core, address) ?? true) && (point.condition?.(core) ?? true);
   }
 }
