@@ -69,6 +69,7 @@ export function enterException(
   address?: number,
 ): void {
   const { words, pc } = core;
+  core.pmu.exceptionTaken();
   if (core.mode === Mode.Monitor && words[SCR.slot] & Scr.NS) {
     words[SCR.slot] &= ~Scr.NS;
     core.mmu.configurationChanged();
@@ -81,5 +82,6 @@ export function enterException(
   if (mode === Mode.Hyp) writeElrHyp(core, returnAddress);
   else words[LR] = returnAddress + linkOffset(vector, psr);
   core.jump(vectorBase(core, mode, sctlr) + vector);
+  core.pmu.redirected();
   core.faultLoop.exceptionTaken(cause, pc, address);
 }

@@ -25,7 +25,9 @@ export function writeRegister(core: Core, row: SystemRegister, value: number | b
   if (row.width === 32) write32(core, row, Number(value) >>> 0, secure);
   else write64(core, row, BigInt.asUintN(64, BigInt(value)), secure);
   row.changed?.(core, secure);
-  if (!row.operation) core.debug.contextChanged();
+  if (row.operation) return;
+  core.debug.contextChanged();
+  core.pmu.contextChanged();
 }
 
 function write32(core: Core, row: Register32, value: number, secure: boolean): void {

@@ -44,6 +44,7 @@ export function resetCore(core: Core, domains: readonly ResetDomain[]): void {
     core.machine.board.timers.coreWasReset(core);
   }
   core.debug.reset(domains);
+  core.pmu.reset(domains);
   core.refreshContext();
   core.requestAttention();
 }

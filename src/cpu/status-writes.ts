@@ -28,5 +28,6 @@ export function writeCpsr(core: Core, value: number, mask: number): void {
 export function returnFromException(core: Core, address: number, psr: number): void {
   write(core, psr, 'return');
   core.jump(address);
+  core.pmu.exceptionReturned();
   core.state.eventRegister = true;
 }

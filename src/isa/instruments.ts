@@ -1,3 +1,4 @@
 import type { Instrument } from '../engine/ir/instrument.js';
+import { PMU_INSTRUMENT } from '../pmu/instrument.js';
 
-export const INSTRUMENTS: readonly Instrument[] = [];
+export const INSTRUMENTS: readonly Instrument[] = [PMU_INSTRUMENT];

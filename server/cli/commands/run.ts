@@ -1,8 +1,11 @@
 import { InputError } from '../../../src/input-error.js';
+import { reportCore } from '../../../src/pmu/report.js';
 import { dccToConsole } from '../../host/dcc.js';
 import type { OutputSink } from '../../host/output.js';
+import { countsText } from '../../monitor/commands/pmu-text.js';
 import { defineCommand } from '../command.js';
 import { openSession } from '../open-session.js';
+import { PMU_FLAGS, pmuRequestOf } from '../pmu-flags.js';
 import { exitAsSignalled, ExitStatus, report } from '../process.js';
 import { Progress } from '../progress.js';
 import { runToEnd } from '../run-to-end.js';
@@ -13,6 +16,7 @@ const MOST_UNREAD_OUTPUT = 2 ** 20;
 
 const RUN_FLAGS = {
   'dcc-console': { type: 'boolean', describe: "Print DCC text with the guest's output" },
+  ...PMU_FLAGS,
 } as const;
 
 export const runCommand = defineCommand({
@@ -20,15 +24,19 @@ export const runCommand = defineCommand({
   summary: "Run to the end, and exit with the guest's status",
   flags: (parser) => withFlags(withSessionFlags(parser), 'Output', RUN_FLAGS),
   async run(flags) {
-    if ((flags.image ?? flags.kernel ?? flags.bios ?? flags.load) === undefined) {
+    const { image, events } = pmuRequestOf(flags);
+    if ((image ?? flags.kernel ?? flags.bios ?? flags.load) === undefined) {
       throw new InputError('nothing to run: give an image, --load, --kernel or --bios');
     }
     const progress = new Progress();
-    const { session, runner } = openSession({ ...sessionOptionsOf(flags), output: standardStreams(progress) });
+    const { session, runner } = openSession({ ...sessionOptionsOf(flags), image, output: standardStreams(progress) });
     if (flags.dccConsole) dccToConsole(session);
+    const { machine } = session;
+    if (events) machine.pmu.counting.start(events, flags.pmuStrict);
     progress.watch(session);
     const ending = await runToEnd(session, runner);
     progress.erase();
+    if (events) process.stderr.write(`${countsText(machine.cores.map(reportCore)).join('\n')}\n`);
     if ('status' in ending) return ending.status;
     report(ending.stuck);
     return ExitStatus.Stuck;

@@ -23,10 +23,7 @@ export function checksAddress({ target, operand }: CacheOperation): boolean {
   return operand === 'address' && target !== 'predictor';
 }
 
-/**
- * Memory is always coherent, so only the check of the address is left. This is the place to tell a model of the
- * caches; `maintainInline` in isa/system/coprocessor.ts must then leave these rows to it.
- */
+/** Memory is always coherent, so only the check of the address is left. Instructions use `maintainInline` instead. */
 function maintain(core: Core, operation: CacheOperation, operand: number): void {
   if (checksAddress(operation)) core.mmu.checkMaintenance(operand);
 }

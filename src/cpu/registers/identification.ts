@@ -1,3 +1,5 @@
+import { withBits } from '../../bits.js';
+import { l2Sets } from '../../pmu/models/l2-geometry.js';
 import { Hcr } from '../control-bits.js';
 import type { Core } from '../core.js';
 import type { Encoding32, Register32 } from '../system-register.js';
@@ -123,13 +125,15 @@ export const ID_RESERVED = row('ID_RESERVED', 'Reserved feature registers, which
   operation: true,
 });
 
-/** By CSSELR: the 32 KiB L1 data and instruction caches, and a 1 MiB L2 cache (DDI 0438 table 4-47). */
-const CACHE_SIZES = [0x701fe00a, 0x201fe00a, 0x707fe07a];
+/** By CSSELR: the 32 KiB L1 data and instruction caches, and the L2 cache (DDI 0438 table 4-47). */
+function cacheSizes({ machine }: Core): number[] {
+  return [0x701fe00a, 0x201fe00a, withBits(0x7000007a, 27, 13, l2Sets(machine.configuration.l2Size) - 1)];
+}
 
 export const CCSIDR = row('CCSIDR', 'Cache Size ID Register', [1, 0, 0, 0], {
   ...GROUP_2,
   fields: { WT: 31, WB: 30, RA: 29, WA: 28, NumSets: [27, 13], Associativity: [12, 3], LineSize: [2, 0] },
-  value: (core, secure) => CACHE_SIZES[core.get(CSSELR, secure)] ?? 0,
+  value: (core, secure) => cacheSizes(core)[core.get(CSSELR, secure)] ?? 0,
 });
 
 export const CLIDR = row('CLIDR', 'Cache Level ID Register', [1, 0, 0, 1], {

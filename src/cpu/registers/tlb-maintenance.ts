@@ -25,8 +25,10 @@ const SCOPES = [
 ];
 
 function invalidate(core: Core, broadcast: boolean, selection: Selection): void {
-  if (!broadcast) core.mmu.invalidate(selection);
-  else for (const { mmu } of core.machine.cores) mmu.invalidate(selection);
+  for (const { mmu, pmu } of broadcast ? core.machine.cores : [core]) {
+    mmu.invalidate(selection);
+    pmu.memory.translation.invalidate(selection);
+  }
 }
 
 function addressIn(operand: number): number {

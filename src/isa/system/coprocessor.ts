@@ -10,6 +10,7 @@ import { ExceptionClass, instructionSyndrome, moveIss, movePairIss } from '../..
 import type { Encoding32, Encoding64, Register32 } from '../../cpu/system-register.js';
 import type { Builder, Value } from '../../engine/ir/builder.js';
 import { Format, Likelihood } from '../../engine/ir/op.js';
+import { modelMaintenance } from '../../pmu/instrument.js';
 import { baseRegister, PC } from '../integer/registers.js';
 import { nullChecked } from '../integer/thumbee.js';
 import { rejectPc } from '../integer/unpredictable.js';
@@ -57,13 +58,16 @@ export function emitRead(b: Builder, access: PermittedAccess): Value {
 function writeAsInstruction(core: Core, row: Register32, value: number): void {
   const writable = row.nonSecureWritable && !core.secure ? row.nonSecureWritable(core) : -1;
   writeRegister(core, row, (value & writable) | (core.get(row) & ~writable));
+  core.pmu.registerWritten(row);
 }
 
 /** A span of no bytes translates its address as cache maintenance does, and stays in compiled code on a TLB hit. */
 function maintainInline(b: Builder, row: Register32, operand: Value): boolean {
   const operation = CACHE_OPERATIONS.get(row);
-  if (operation && checksAddress(operation)) b.span('read', operand, 0);
-  return operation !== undefined;
+  if (!operation) return false;
+  if (checksAddress(operation)) b.span('read', operand, 0);
+  modelMaintenance(b, operation, operand);
+  return true;
 }
 
 export function emitWrite(b: Builder, access: PermittedAccess, value: Value): void {
@@ -109,7 +113,10 @@ export function moveCoprocessorPair(
   b.system((core) => {
     const { words, view } = core;
     checkAccess(core, access);
-    if (!L) return writeRegister(core, row, (BigInt(words[Rt2]) << 32n) | BigInt(words[Rt] >>> 0));
+    if (!L) {
+      writeRegister(core, row, (BigInt(words[Rt2]) << 32n) | BigInt(words[Rt] >>> 0));
+      return core.pmu.registerWritten(row);
+    }
     view.setBigUint64(State.Scratch, BigInt(readRegister(core, row)), true);
     words[Rt] = words[State.Scratch >> 2];
     words[Rt2] = words[(State.Scratch >> 2) + 1];

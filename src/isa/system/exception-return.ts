@@ -60,6 +60,7 @@ export function returnFromStack(b: Builder, fields: Addressing & { readonly Rn: 
   const offset = lowestOffset(fields, 8);
   b.system((core) => {
     const saved = core.mmu.readWords(core.words[Rn] + offset, 2);
+    core.pmu.wordsRead(core.words[Rn] + offset, 2);
     if (W) core.words[Rn] += U ? 8 : -8;
     returnFromException(core, saved[0], saved[1]);
   });
@@ -95,6 +96,7 @@ export function loadMultipleAndReturn(b: Builder, transfer: MultipleTransfer): v
   b.system((core) => {
     const { words } = core;
     const loaded = core.mmu.readWords(words[Rn] + offset, count);
+    core.pmu.wordsRead(words[Rn] + offset, count);
     if (W) words[Rn] += U ? 4 * count : -4 * count;
     for (let index = 0; index < registers.length; index++) words[registers[index]] = loaded[index];
     returnFromException(core, loaded[count - 1], words[spsr]);
