@@ -146,7 +146,7 @@ describeWith(['dtc'], 'device trees', () => {
 
   test("dtc reads virt's", () => {
     const source = treeGiven(boardMachine('virt', { cores: 3, secure: true, hyp: true }), { append: 'a=b' });
-    for (const text of ['cpu@2 {', 'method = "smc"', 'bootargs = "a=b"', 'secram@e000000', '<0x01 0x07 0x704>']) {
+    for (const text of ['cpu@2 {', 'method = "smc"', 'bootargs = "a=b"', 'secram@e000000', '<0x01 0x09 0x704>']) {
       expect(source).toContain(text);
     }
   });
