@@ -61,6 +61,11 @@ export const SERVICES: readonly Service[] = [
     start: ifPort('dccPort', listenDcc),
   },
   {
+    name: 'Recording',
+    flags: { record: { type: 'boolean', describe: 'Record from the start, so that GDB can run backwards' } },
+    start: ({ probe, options }) => void (options.record && probe.history.start()),
+  },
+  {
     name: 'DCC console',
     flags: { 'dcc-console': { type: 'boolean', describe: "Print DCC text with the guest's output" } },
     start: ({ probe, options }) => void (options.dccConsole && dccToConsole(probe.session)),

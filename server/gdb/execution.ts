@@ -1,5 +1,6 @@
 import type { Core } from '../../src/cpu/core.js';
 import type { ProbeClient } from '../probe/probe.js';
+import type { Reversal } from '../probe/rewinder.js';
 import type { Action } from '../probe/run-control.js';
 import type { Stop } from '../probe/stop.js';
 import type { Connection } from './connection.js';
@@ -50,6 +51,15 @@ export class Execution implements ProbeClient {
     const others = control.runningCores.filter((core) => !this.resumed.has(core));
     if (!this.nonStop && others.length > 0) control.hold(others);
     control.resume(actions, this.connection);
+  }
+
+  reverse(reversal: Reversal): void {
+    for (const core of [reversal.core, ...reversal.cores]) this.resumed.add(core);
+    this.lastStops.clear();
+    const { interruptPending } = this;
+    this.interruptPending = false;
+    if (interruptPending) this.stopped([{ kind: 'interrupt', core: reversal.core }]);
+    else this.connection.probe.control.reverse(reversal);
   }
 
   /** `vCont;t`. */

@@ -17,6 +17,7 @@ const SIGNALS: Record<Stop['kind'], Signal> = {
   breakpoint: Signal.Trap,
   watchpoint: Signal.Trap,
   trap: Signal.Trap,
+  'history-start': Signal.Trap,
   interrupt: Signal.Interrupt,
   pause: Signal.None,
   'fault-loop': Signal.SegmentationFault,
@@ -40,6 +41,7 @@ export function exitReply(status: number): string {
 
 /** Another client's point gets no reason, since GDB would take it for a stale one of its own and go on. */
 function reason(stop: Stop, connection: Connection): string {
+  if (stop.kind === 'history-start') return 'replaylog:begin;';
   if (stop.kind === 'watchpoint' && stop.point.owner === connection) {
     return `${WATCH_REASONS[stop.point.kind]}:${stop.address.toString(16)};`;
   }

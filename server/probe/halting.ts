@@ -38,6 +38,8 @@ export class Halting {
   private borrowed: { core: Core; setting: Setting }[] = [];
   private crossTriggered = false;
   private readonly refused = new Set<Core>();
+  /** Repeats the last `attach` or `detach`, if history reaches back to before it. */
+  private repeat: (() => void) | undefined;
 
   constructor(
     private readonly port: DebugPort,
@@ -46,6 +48,7 @@ export class Halting {
 
   /** May be repeated, as after a reset. With `together`, a core that halts takes the others with it. */
   attach(together: boolean): void {
+    this.repeat = this.port.canBeUndone ? (): void => this.attach(together) : undefined;
     this.crossTriggered = this.cores.length > 1;
     for (const core of this.cores) {
       this.set(core, STAY_POWERED);
@@ -59,9 +62,16 @@ export class Halting {
   }
 
   detach(): void {
+    this.repeat = this.port.inPast ? (): void => this.detach() : undefined;
+    if (this.port.inPast) return;
     this.acknowledge();
     for (const { core, setting } of this.borrowed.splice(0).reverse()) this.clear(core, setting);
     this.crossTriggered = false;
+  }
+
+  /** For a machine that goes live after a time in the past. */
+  catchUp(): void {
+    this.repeat?.();
   }
 
   /** A core refuses while it is powered down or its authentication signals are low. */
@@ -80,6 +90,7 @@ export class Halting {
   }
 
   restart(cores: readonly Core[]): void {
+    if (this.port.recorded && this.cores.every(({ debug }) => !debug.halted)) return;
     this.acknowledge();
     if (this.crossTriggered && cores.length === this.cores.length) {
       this.port.write(cores[0], 'cti', Cti.APPPULSE, Channel.Restart);

@@ -1,6 +1,7 @@
 import type { Core } from '../../src/cpu/core.js';
 import { InputError } from '../../src/input-error.js';
 import type { Machine } from '../../src/machine/machine.js';
+import type { StopPoint } from '../../src/machine/stop-points.js';
 import type { Comparators } from './comparators.js';
 import type { Breakpoint, Point, Stop, Watchpoint } from './stop.js';
 
@@ -18,6 +19,7 @@ export type Pass = 'breakpoints' | 'instruction' | 'access' | 'excess';
 export class Points {
   /** How to remove each point that is a stop point. */
   private readonly stopPoints = new Map<Point, () => void>();
+  private readonly origins = new WeakMap<StopPoint, Point>();
   private readonly passes = new Map<Core, { pass: Pass; end: (() => void)[] }>();
   private firedBreakpoints: Breakpoint[] = [];
   private firedWatchpoint: Watchpoint | undefined;
@@ -34,16 +36,35 @@ export class Points {
     // A false condition costs far more in a comparator, which halts the core each time.
     const isCheaperOutside =
       point.type === 'breakpoint' && hardware === 'if-free' && (point.condition ?? point.command);
-    if (this.comparators && hardware !== 'no' && !isCheaperOutside) {
+    if (this.comparators && hardware !== 'no' && !isCheaperOutside && !this.machine.recording) {
       if (this.comparators.add(point)) return;
       if (hardware === 'yes') return this.addInPlaceOfAnother(point, this.comparators);
     }
-    this.stopPoints.set(point, point.type === 'breakpoint' ? this.addBreakpoint(point) : this.addWatchpoint(point));
+    this.addStopPoint(point);
   }
 
   remove(point: Point): void {
     this.stopPoints.get(point)?.();
     if (!this.stopPoints.delete(point)) this.comparators?.remove(point);
+  }
+
+  /** Turns the points in comparators into stop points, which work in the past too. */
+  leaveComparators(): void {
+    for (const point of this.comparators?.points ?? []) {
+      this.comparators?.remove(point);
+      this.addStopPoint(point);
+    }
+  }
+
+  hasBreakpointAt(address: number): boolean {
+    return [...this.stopPoints.keys()].some((point) => point.type === 'breakpoint' && point.address === address);
+  }
+
+  /** The stop that a stop point calls for on a run backwards, where commands do not run. */
+  stopAtPoint(stopPoint: StopPoint, core: Core, address: number): Stop | undefined {
+    const point = this.origins.get(stopPoint);
+    if (point?.type === 'watchpoint') return { kind: 'watchpoint', core, point, address };
+    return point && !point.command ? stopAt(core, this.decide(core, [point])) : undefined;
   }
 
   /** Explains the machine's `breakpoint` event. Undefined if the core should go on. */
@@ -103,6 +124,10 @@ export class Points {
     this.passes.delete(core);
   }
 
+  private addStopPoint(point: Point): void {
+    this.stopPoints.set(point, point.type === 'breakpoint' ? this.addBreakpoint(point) : this.addWatchpoint(point));
+  }
+
   private addInPlaceOfAnother(point: Point, comparators: Comparators): void {
     const yielding = comparators.points.find(
       (other): other is Breakpoint => other.type === 'breakpoint' && other.hardware === 'if-free',
@@ -125,6 +150,7 @@ export class Points {
       return true;
     };
     const stopPoint = { address: point.address, condition };
+    this.origins.set(stopPoint, point);
     this.machine.stopPoints.addBreakpoint(stopPoint);
     return () => this.machine.stopPoints.removeBreakpoint(stopPoint);
   }
@@ -135,6 +161,7 @@ export class Points {
       return this.passes.get(core)?.pass !== 'access';
     };
     const stopPoint = { address: point.address, length: point.length, kind: point.kind, condition };
+    this.origins.set(stopPoint, point);
     this.machine.stopPoints.addWatchpoint(stopPoint);
     return () => this.machine.stopPoints.removeWatchpoint(stopPoint);
   }

@@ -7,6 +7,7 @@ import type { Session } from '../host/session.js';
 import { Comparators } from './comparators.js';
 import { DebugPort, enter } from './debug-port.js';
 import { Halting } from './halting.js';
+import { History } from './history.js';
 import { Points } from './points.js';
 import { location } from './program-counter.js';
 import { RunControl } from './run-control.js';
@@ -24,6 +25,7 @@ export class Probe {
   readonly machine: Machine;
   readonly points: Points;
   readonly control: RunControl;
+  readonly history = new History(this);
   private readonly halting: Halting;
   private readonly comparators: Comparators | undefined;
   private readonly clients = new Set<ProbeClient>();
@@ -94,6 +96,7 @@ export class Probe {
   /** Changes the machine from outside, and follows cores that the change takes into or out of Debug state. */
   change<Result>(change: () => Result): Result {
     const { cores } = this.machine;
+    this.control.endReversal();
     const wasHalted = cores.map(({ debug }) => debug.halted);
     const result = enter(this.machine, change);
     const changed = cores.filter(({ id, debug }) => debug.halted !== wasHalted[id]);
@@ -116,6 +119,7 @@ export class Probe {
   /** `keep` leaves running the cores that were. `args` replaces the program's arguments. */
   reset(then: 'halt' | 'run' | 'keep', args?: readonly string[]): void {
     const { control, machine, session } = this;
+    control.endReversal();
     const running = control.runningCores;
     const keepsEdits = this.edited && this.attempted === this.attemptedAtReset && !(args && session.imagePath);
     if (keepsEdits) session.restartInPlace(location(machine.cores[0]));
@@ -123,6 +127,7 @@ export class Probe {
     this.edited = keepsEdits;
     this.attemptedAtReset = this.attempted;
     control.forget();
+    this.history.forget();
     if (this.clients.size > 0) this.configure();
     this.comparators?.reprogram();
     if (then === 'halt') return this.halt();

@@ -8,6 +8,7 @@ import { enter } from './debug-port.js';
 import type { Halting } from './halting.js';
 import type { Pass, Points } from './points.js';
 import { bkptSize, isPcMisaligned, skipInstruction } from './program-counter.js';
+import { type Reversal, Rewinder } from './rewinder.js';
 import type { Stop, StopObserver } from './stop.js';
 
 /** What a client asks of one core. */
@@ -19,7 +20,7 @@ export interface Action {
 
 /**
  * Decides which cores run, and turns the machine's events into stops. A stopped core is always held back from the
- * scheduler; in probe mode it is in Debug state as well, unless it refuses.
+ * scheduler; in probe mode it is in Debug state as well, unless it refuses or history is being recorded.
  */
 export class RunControl {
   /** When one core stops, all do. */
@@ -29,6 +30,7 @@ export class RunControl {
   exitStatus: number | undefined;
   private readonly running = new Map<Core, Action>();
   private readonly lastStops = new Map<Core, { stop: Stop; pc: number }>();
+  private readonly rewinder: Rewinder;
 
   constructor(
     private readonly machine: Machine,
@@ -37,7 +39,9 @@ export class RunControl {
     private readonly points: Points,
     private readonly usesDebugState: boolean,
     private readonly observer: Omit<StopObserver, 'notice'>,
-  ) {}
+  ) {
+    this.rewinder = new Rewinder(points);
+  }
 
   get runningCores(): Core[] {
     return [...this.running.keys()];
@@ -50,15 +54,43 @@ export class RunControl {
   /** The observer hears of the outcome, perhaps before this returns. `client` owns the points that it steps over itself. */
   resume(actions: readonly Action[], client?: object): void {
     if (this.exitStatus !== undefined) return this.observer.exited(this.exitStatus);
+    this.rewinder.abandon();
+    // History may end at a stop, such as a BKPT, which only a live probe can get the core past.
+    this.machine.recording?.finishReplay();
     const imminent = this.imminentStop(actions);
     if (imminent) return this.report([imminent]);
     const finished = actions.filter((action) => !this.prepare(action, client));
     for (const action of actions) this.running.set(action.core, action);
+    if (this.inPast) return this.drive();
     if (finished.length === 0) this.halting.restart(actions.map(({ core }) => core));
     const stuck = actions.filter(({ core, step }) => step && (core.debug.halted || core.state.activity === 'off'));
     const stops = [...new Set([...finished, ...stuck])].map(({ core }): Stop => ({ kind: 'step', core }));
     if (stops.length > 0) this.report(stops);
     else this.drive();
+  }
+
+  /** Runs backwards through the recorded history. */
+  reverse(reversal: Reversal): void {
+    const { cores, recording } = this.machine;
+    if (this.exitStatus !== undefined) return this.observer.exited(this.exitStatus);
+    if (!recording) return;
+    const leavesBreakpoint = this.stopHere(reversal.core)?.kind === 'breakpoint';
+    this.hold(cores);
+    this.lastStops.clear();
+    for (const core of cores) this.running.set(core, { core });
+    this.rewinder.start(recording, reversal, leavesBreakpoint, (stop) => this.report([stop]));
+  }
+
+  /** Interrupts a run backwards, in the middle of which the machine must not be changed. */
+  endReversal(): void {
+    if (this.rewinder.active) this.halt(this.machine.cores, 'interrupt');
+  }
+
+  /** Brings the debug logic, which may be that of the past, into line with what runs. */
+  recordingEnded(): void {
+    this.halting.catchUp();
+    this.hold(this.machine.cores.filter((core) => !this.running.has(core)));
+    this.goOn();
   }
 
   /** Lets every core be scheduled, and leaves those in Debug state there. */
@@ -81,7 +113,8 @@ export class RunControl {
       this.running.delete(core);
       this.points.endPass(core);
     }
-    if (this.usesDebugState) this.halting.halt(cores);
+    this.rewinder.abandon();
+    if (this.usesDebugState && !this.machine.recording) this.halting.halt(cores);
     this.drive();
   }
 
@@ -95,11 +128,17 @@ export class RunControl {
     const stops: Stop[] = [];
     for (const event of this.withoutEchoes(events)) {
       if (event.kind === 'exit') return this.exit(event.status);
+      if (event.kind === 'present') this.halting.catchUp();
       const stop = this.explain(event);
       if (stop) stops.push(stop);
     }
     if (stops.length > 0) this.report(stops);
     else this.goOn();
+  }
+
+  /** There, history decides what the cores do, and it holds whatever the probe did to get them past a stop. */
+  private get inPast(): boolean {
+    return this.machine.recording?.inPast ?? false;
   }
 
   /** In all-stop mode the cross triggers halt every core after the first, which is no news. */
@@ -157,7 +196,7 @@ export class RunControl {
 
   /** A core that reached a breakpoint while another was being reported must not wait for its turn to say so. */
   private imminentStop(actions: readonly Action[]): Stop | undefined {
-    if (actions.length === 1) return undefined;
+    if (actions.length === 1 || this.inPast) return undefined;
     for (const { core, step } of actions) {
       const isLeaving = ['breakpoint', 'watchpoint', 'trap'].includes(this.stopHere(core)?.kind ?? '');
       if (step || isLeaving || core.state.activity !== 'running') continue;
@@ -177,8 +216,8 @@ export class RunControl {
   private prepare({ core, step }: Action, client: object | undefined): boolean {
     const stop = this.stopHere(core);
     this.lastStops.delete(core);
-    if (isPcMisaligned(core)) enter(this.machine, () => core.jump(core.pc));
-    const skip = stop?.kind === 'trap' && stop.cause === 'bkpt' ? bkptSize(core) : 0;
+    if (isPcMisaligned(core) && !this.inPast) enter(this.machine, () => core.jump(core.pc));
+    const skip = stop?.kind === 'trap' && stop.cause === 'bkpt' && !this.inPast ? bkptSize(core) : 0;
     if (skip > 0) {
       enter(this.machine, () => skipInstruction(core, skip));
       return !step;

@@ -28,7 +28,7 @@ export type Point = Breakpoint | Watchpoint;
 /** Why a core has stopped, as clients are told. */
 export type Stop =
   /** `interrupt` is Ctrl-C or `monitor halt`; `pause` is a stop that needs no explanation. */
-  | { readonly kind: 'step' | 'interrupt' | 'pause' | 'fault-loop'; readonly core: Core }
+  | { readonly kind: 'step' | 'interrupt' | 'pause' | 'fault-loop' | 'history-start'; readonly core: Core }
   | { readonly kind: 'breakpoint'; readonly core: Core; readonly points: readonly Breakpoint[] }
   | { readonly kind: 'watchpoint'; readonly core: Core; readonly point: Watchpoint; readonly address: number }
   /** The core entered Debug state for a reason that no client set up, such as a BKPT or a vector catch. */

@@ -42,9 +42,9 @@ function agentTarget(connection: Connection, core: Core): AgentTarget {
     print(text) {
       const bytes = Buffer.from(text, 'latin1');
       connection.probe.session.output.flush();
-      core.machine.gate.tell(() =>
-        connection.execution.waiting ? connection.print(bytes) : connection.server.printOnHost(bytes, 'stdout'),
-      );
+      // This is the debugger's own output, so it bypasses the gate and appears in a replay too.
+      if (connection.execution.waiting) connection.print(bytes);
+      else connection.server.printOnHost(bytes, 'stdout');
     },
   };
 }

@@ -78,6 +78,11 @@ export class Recording implements GateKeeper {
     this.returning = true;
   }
 
+  /** Enters the present if no instruction lies before it. */
+  finishReplay(): void {
+    while (this.inPast && this.position === this.end) this.play({ instructions: 0 });
+  }
+
   /** Replays one piece of history. */
   play(request: PlayRequest): RunResult {
     const result = this.timed('replay', () => this.player.play(request));
@@ -155,9 +160,6 @@ export class Recording implements GateKeeper {
       if (stepped && events.length === 0 && result.events.length > 0) events.push({ kind: 'step', core: stepped.core });
     }
     stopPoints.filter = undefined;
-    // If history ends with this halt, the debugger has still to get the core past it, which it can only do live.
-    const halted = events.some(({ kind }) => kind === 'debug-state');
-    while (halted && this.inPast && this.position === this.end) this.play({ instructions: 0 });
     return { reason: events.length > 0 ? 'stopped' : 'limit', events, instructions: this.position - started };
   }
 

@@ -26,6 +26,8 @@ export interface Place {
 export interface RewindRequest<Hit> {
   /** Goes no further than the front of this core's last instruction. */
   readonly step?: Core;
+  /** Searches back from this later position, instead of from where the machine is. */
+  readonly from?: number;
   /** Whether a stop point that history meets is one to stop at. It must change nothing. */
   readonly judge: (point: StopPoint, core: Core, address: number) => Hit | undefined;
 }
@@ -89,7 +91,7 @@ export class Rewind<Hit> {
     private readonly recording: Recording,
     private readonly request: RewindRequest<Hit>,
   ) {
-    this.frontier = recording.position;
+    this.frontier = request.from ?? recording.position;
     this.task = this.travel();
   }
 
