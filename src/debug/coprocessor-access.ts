@@ -18,6 +18,8 @@ const TRAPS: Record<CoprocessorClass, Hdcr> = {
 /** The rules for a CP14 access that has the privilege (DDI 0406 C6.7, B1.14.15). */
 export function checkCoprocessor(core: Core, kind: CoprocessorClass): Verdict {
   const { debug } = core;
+  // A debugger moves every register through the DCC, so a hypervisor must not be able to trap that.
+  if (debug.halted && kind === 'baseline') return 'allow';
   if (!debug.halted) {
     if (core.mode === Mode.User && debug.status.has(Dscr.UDCCdis)) return 'undefined';
     // Under the OS Lock the registers can be saved and restored whatever the debugger says.

@@ -63,6 +63,14 @@ describe.each(ENGINES)('on the %s', (engine) => {
       expect(d.core.mode).toBe(Mode.Irq);
     });
 
+    it("keeps the DCC open in a hypervisor's guest", () => {
+      const d = halted();
+      d.setRegister('HDCR', 0xf00);
+      d.enter(Mode.Supervisor, false);
+      d.writeCoreRegister(3, 0x1234);
+      expect([d.readCoreRegister(3), d.status & Dscr.Sticky]).toEqual([0x1234, 0]);
+    });
+
     it('records exceptions in sticky bits, and issues nothing after an abort', () => {
       const d = halted();
       expect(d.execute(0xe7f000f0) & Dscr.Sticky).toBe(Dscr.UND_l);
