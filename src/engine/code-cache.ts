@@ -9,6 +9,7 @@ import { Jump, JumpCache, type RegionKey } from './jump-cache.js';
 import type { Profile } from './profile.js';
 import type { Node } from './region/graph.js';
 import type { Statistics } from './statistics.js';
+import { Frame } from './wasm/frame.js';
 import type { FunctionBody } from './wasm/function-writer.js';
 import { EXIT_BITS, RegionEmitter } from './wasm/region-emitter.js';
 import { Runtime } from './wasm/runtime.js';
@@ -24,8 +25,10 @@ export interface Region extends RegionKey {
   readonly virtualRuns: CodeRuns;
   readonly exits: Int32Array;
   readonly helpers: readonly Helper[];
-  /** How often the dispatcher has counted it down. */
-  rounds: number;
+  readonly compact: boolean;
+  /** The work that it has done since it was last looked at, and the work after which that is due again. */
+  work: number;
+  patience: number;
   /** Present until its batch is compiled. */
   body: FunctionBody | undefined;
 }
@@ -72,13 +75,13 @@ export class CodeCache {
   }
 
   get runtime(): Runtime {
-    return (this.lazyRuntime ??= new Runtime(this.machine.arena.memory, MOST_REGIONS, this.jumps.base, [
-      (state, address, access) => this.resolve(this.coreAt(state), address, access),
-      (state, number, a, b) => {
+    return (this.lazyRuntime ??= new Runtime(this.machine.arena.memory, this.jumps.base, {
+      resolve: (state, address, access) => this.resolve(this.coreAt(state), address, access),
+      callHelper: (state, number, a, b) => {
         this.statistics.helperCalls++;
         return this.at(number).helpers[number & ((1 << EXIT_BITS) - 1)](this.coreAt(state), a, b) ?? 0;
       },
-    ]));
+    }));
   }
 
   /** The region that an exit or helper number belongs to. */
@@ -92,16 +95,20 @@ export class CodeCache {
       ?.find((r) => r.location === location && r.context === context && r.page === page);
   }
 
+  regionsAt(location: number): readonly Region[] {
+    return this.byLocation.get(location) ?? [];
+  }
+
   hasRegionAt(location: number): boolean {
     return this.byLocation.has(location);
   }
 
   /** Adds a region, whose nodes are in reverse postorder, to the batch. */
-  add(core: Core, key: RegionKey, nodes: readonly Node[], rounds: number): void {
+  add(core: Core, key: RegionKey, nodes: readonly Node[], compact: boolean, patience: number): void {
     if (this.bytes > MOST_BYTES || this.regions.length - this.freeIndexes.length === MOST_REGIONS) this.clear();
     const index = this.freeIndexes.pop() ?? this.regions.length;
     const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
-    const { body, exits, helpers } = new RegionEmitter(index, key.context, fixed).emit(nodes[0]);
+    const { body, exits, helpers } = new RegionEmitter(index, key.context, new Frame(fixed, compact)).emit(nodes[0]);
     const region: Region = {
       location: key.location,
       context: key.context,
@@ -113,7 +120,9 @@ export class CodeCache {
       virtualRuns: runsOf(nodes, true),
       exits,
       helpers,
-      rounds,
+      compact,
+      work: 0,
+      patience,
       body,
     };
     this.regions[index] = region;
@@ -126,6 +135,7 @@ export class CodeCache {
   }
 
   compileBatch(): void {
+    if (this.batch.length === 0) return;
     this.runtime.install(this.batch.map(({ index, body }) => ({ index, body: body! })));
     for (const region of this.batch) {
       region.body = undefined;
@@ -153,7 +163,7 @@ export class CodeCache {
   invalidate(host: number, length: number): void {
     for (const region of this.pages.ownersOf(host, length)) {
       this.remove(region);
-      this.profile.cool(region.location);
+      this.profile.cool(region.location, 1);
       this.statistics.invalidations++;
     }
   }

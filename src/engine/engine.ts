@@ -3,14 +3,16 @@ import { State } from '../cpu/state-layout.js';
 import type { Machine } from '../machine/machine.js';
 import { type Access, accessBytes } from '../memory/access.js';
 import { accessSyndrome } from './access-syndrome.js';
+import { CodeCache } from './code-cache.js';
 import type { CodePages } from './code-pages.js';
-import { Compiler, Next } from './compiler.js';
+import { CompiledRunner, Next } from './compiled-runner.js';
 import { INSTRUMENT_BITS } from './ir/instrument.js';
 import { InstructionCache, variantOf } from './instruction-cache.js';
 import type { Instruction } from './instruction.js';
 import { Interpreter } from './interpreter/interpreter.js';
 import { Profile } from './profile.js';
 import { Statistics } from './statistics.js';
+import { Tiers } from './tiers.js';
 
 /** `compiler` compiles everything at first use, for tests. */
 export type EngineMode = 'auto' | 'interpreter' | 'compiler';
@@ -24,7 +26,7 @@ export class Engine {
   private readonly counts = new Statistics();
   private readonly instructions = new InstructionCache();
   private readonly interpreter: Interpreter;
-  private readonly compiler: Compiler;
+  private readonly runner: CompiledRunner;
   private readonly compiles: boolean;
 
   constructor(private readonly machine: Machine) {
@@ -32,8 +34,9 @@ export class Engine {
     const profile = new Profile();
     this.compiles = mode !== 'interpreter';
     this.interpreter = new Interpreter(machine, this.instructions, profile);
-    this.compiler = new Compiler(machine, this.instructions, profile, this.counts, mode === 'compiler');
-    const { cache } = this.compiler;
+    const cache = new CodeCache(machine, profile, this.counts);
+    const tiers = new Tiers(cache, this.instructions, profile, this.counts, mode === 'compiler');
+    this.runner = new CompiledRunner(machine, cache, tiers, profile, this.counts);
     this.codePages = cache.pages;
     machine.bus.observe({
       willWrite: (host, length) => cache.invalidate(host, length),
@@ -104,12 +107,12 @@ export class Engine {
 
   private execute(core: Core): void {
     const { words } = core;
-    const { interpreter, compiler } = this;
+    const { interpreter, runner } = this;
     const { marks } = this.machine;
     do {
       // Compiled code never looks at the attention word.
       const compiled = this.compiles && words[State.Attention >> 2] === 0 && !marks.marksEveryInstruction(core);
-      const next = compiled ? compiler.run(core) : Next.InterpretBlock;
+      const next = compiled ? runner.run(core) : Next.InterpretBlock;
       if (words[State.Budget >> 2] <= 0) return;
       if (next === Next.InterpretBlock) interpreter.runBlock(core);
       else if (next === Next.InterpretInstruction) interpreter.step(core);

@@ -10,7 +10,7 @@ const enum Table {
   Capacity = (Slots >> 2) * 3,
   CodeCapacity = 6 << 20,
   CodeWords = 16 << 20,
-  RecentMask = (1 << 16) - 1,
+  RecentMask = (1 << 19) - 1,
 }
 
 // prettier-ignore

@@ -26,9 +26,9 @@ export class Profile {
     return this.entries[slotOf(location)];
   }
 
-  /** The block must earn its compilation again, but still counts as one that has run. */
-  cool(location: number): void {
-    this.entries[slotOf(location)] = 1;
+  /** Lowers a block's count, so that it must earn its compilation again. */
+  cool(location: number, most: number): void {
+    if (this.entries[slotOf(location)] > most) this.entries[slotOf(location)] = most;
   }
 
   noteTarget(site: number, target: number): void {

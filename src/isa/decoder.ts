@@ -11,15 +11,19 @@ export interface Decoded {
 
 interface Row extends Pattern {
   readonly encoding: Encoding;
+  /** Copies, since rows have one shape and encodings have many. */
+  readonly thumbEE: boolean;
+  readonly where: Encoding['where'];
 }
 
 const UNCONDITIONAL = 0xf0000000;
 
-/** The bits that pick a bucket of rows. */
-const BUCKET_MASKS: Record<InstructionSet, number> = { a32: 0xff000f10, t32: 0xfff08000, t16: 0xff00 };
+/** The bits that pick a bucket of rows. An A32 word's bucket also depends on whether it has a condition. */
+const BUCKET_MASKS: Record<InstructionSet, number> = { a32: 0x0ff00010, t32: 0xfff08000, t16: 0xff00 };
 
 function toRow(encoding: Encoding): Row {
-  return { ...parsePattern(encoding), encoding };
+  const { mask, value, fields, conditional } = parsePattern(encoding);
+  return { mask, value, fields, conditional, encoding, thumbEE: !!encoding.thumbEE, where: encoding.where };
 }
 
 function overlap(a: Row, b: Row): boolean {
@@ -65,10 +69,10 @@ class SetDecoder {
     let best: Row | undefined;
     let fields: Record<string, number> | undefined;
     for (const row of this.bucket(word)) {
-      if (((word ^ row.value) & row.mask) !== 0 || (row.encoding.thumbEE && !thumbEE)) continue;
+      if (((word ^ row.value) & row.mask) !== 0 || (row.thumbEE && !thumbEE)) continue;
       if (best && !precedes(row, best)) continue;
       const candidate = extractFields(row, word);
-      if (row.encoding.where?.(candidate) === false) continue;
+      if (row.where?.(candidate) === false) continue;
       best = row;
       fields = candidate;
     }
@@ -77,13 +81,14 @@ class SetDecoder {
 
   private bucket(word: number): readonly Row[] {
     const mask = BUCKET_MASKS[this.set];
-    let rows = this.buckets.get(word & mask);
+    const unconditional = this.set === 'a32' && word >>> 0 >= UNCONDITIONAL;
+    const key = (word & mask) | +unconditional;
+    let rows = this.buckets.get(key);
     if (!rows) {
-      const unconditional = word >>> 0 >= UNCONDITIONAL;
       rows = this.rows.filter(
         (row) => ((word ^ row.value) & row.mask & mask) === 0 && !(row.conditional && unconditional),
       );
-      this.buckets.set(word & mask, rows);
+      this.buckets.set(key, rows);
     }
     return rows;
   }

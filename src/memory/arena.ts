@@ -4,7 +4,7 @@ export const enum Page {
   OffsetMask = 4095,
 }
 
-const WASM_PAGE = 65536;
+export const WASM_PAGE = 65536;
 
 /**
  * The one WebAssembly memory of a machine: core state, the fast TLBs and guest RAM.

@@ -1,6 +1,5 @@
 import { Page } from '../../memory/arena.js';
 import type { Node } from './graph.js';
-import { findLoops } from './loops.js';
 
 /** The most instructions between two checks of the budget, and so about the most that end a slice interpreted. */
 const LONGEST_UNCHECKED = 48;
@@ -24,7 +23,6 @@ export function structure(entry: Node): Node[] {
     }
   }
   placeBudgetChecks(nodes);
-  findLoops(nodes);
   return nodes;
 }
 

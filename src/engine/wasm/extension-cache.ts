@@ -28,7 +28,7 @@ export class ExtensionCache {
   /** Stores the value on the stack, which lies on `Frame.stateBase`. */
   store(offset: number, format: Format): void {
     const end = offset + FORMAT_BYTES[format];
-    if (offset >= State.Extension && end <= State.Extension + EXTENSION_BYTES) {
+    if (!this.frame.compact && offset >= State.Extension && end <= State.Extension + EXTENSION_BYTES) {
       const copy = this.copyOf(offset, format);
       const isApart = (other: Copy): boolean =>
         other.offset >= end || other.offset + FORMAT_BYTES[other.format] <= offset;

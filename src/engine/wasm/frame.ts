@@ -41,14 +41,28 @@ export class Frame {
   private readonly temporaries: Record<LocalType, number[]> = { i32: [], i64: [], f32: [], f64: [], v128: [] };
   private inUse: TemporaryCounts = { i32: 0, i64: 0, f32: 0, f64: 0, v128: 0 };
 
-  constructor(private readonly fixed: FixedAddresses | undefined) {}
+  constructor(
+    private readonly fixed: FixedAddresses | undefined,
+    /** Keeps no word in a local. V8's baseline compiler saves every local around every call, which is most of its code. */
+    readonly compact: boolean,
+  ) {}
 
   get(offset: State): FunctionWriter {
+    if (this.compact) {
+      this.stateBase();
+      return this.loadState(offset);
+    }
     this.load(wordBit(offset));
     return this.code.get(this.local(offset >> 2));
   }
 
   set(offset: State): void {
+    if (this.compact) {
+      this.code.set(this.local(0));
+      this.stateBase().get(this.local(0));
+      this.storeState(offset);
+      return;
+    }
     this.path.valid |= wordBit(offset);
     this.path.dirty |= wordBit(offset);
     this.code.set(this.local(offset >> 2));
@@ -56,6 +70,7 @@ export class Frame {
 
   /** Makes the locals of some words current. */
   load(words: number): void {
+    if (this.compact) return;
     const wanted = this.fixed ? words & ~wordBit(State.Tlb) : words;
     for (let rest = wanted & ~this.path.valid; rest !== 0; rest &= rest - 1) {
       const index = lowestBit(rest);

@@ -215,6 +215,18 @@ export class InstructionEmitter {
   /** Finds the span in the fast TLB, else asks the MMU, else leaves the instruction to the interpreter. */
   private span(addressNode: number, access: Access): void {
     const { code, frame } = this;
+    const plain = !(access & Access.Unprivileged) && (access & SWAP) !== SWAP;
+    if (plain && frame.compact) {
+      frame.stateAddress();
+      this.push(addressNode).code.constant(access).op(Wasm.Call, Service.Locate);
+      code
+        .tee((this.pointer = frame.temporary()))
+        .byte(Wasm.Eqz)
+        .if(Likelihood.Unlikely);
+      this.around.restart();
+      code.end();
+      return;
+    }
     const address = frame.temporary();
     const entry = frame.temporary();
     const bytes = accessBytes(access);
@@ -223,7 +235,7 @@ export class InstructionEmitter {
     frame.flush(Words.Registers);
     frame.load(wordBit(State.Tlb));
     const found = code.open(Wasm.Block);
-    if (!(access & Access.Unprivileged) && (access & SWAP) !== SWAP) {
+    if (plain) {
       const missed = code.open(Wasm.Block);
       if (alignMask !== 0) code.get(address).with(Wasm.And, alignMask).brIf(missed, Likelihood.Unlikely);
       if (bytes > alignMask + 1) {

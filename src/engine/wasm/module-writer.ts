@@ -1,3 +1,4 @@
+import { WASM_PAGE } from '../../memory/arena.js';
 import { CodeWriter } from './code-writer.js';
 import type { FunctionBody } from './function-writer.js';
 import { WasmType } from './opcodes.js';
@@ -27,7 +28,7 @@ function name(writer: CodeWriter, text: string): CodeWriter {
   return writer;
 }
 
-function encode({ table, imports, functions }: ModuleParts): Uint8Array {
+function encode({ memory, table, imports, functions }: ModuleParts): Uint8Array {
   const module = new CodeWriter().bytes(HEADER);
   const section = (id: Section, count: number, write: (writer: CodeWriter) => void, title?: string): void => {
     const writer = new CodeWriter();
@@ -42,7 +43,7 @@ function encode({ table, imports, functions }: ModuleParts): Uint8Array {
   section(Section.Import, imports.length + (table ? 2 : 1), (writer) => {
     const entry = (field: string, kind: External): CodeWriter => name(name(writer, 'env'), field).byte(kind);
     imports.forEach(({ parameters }, index) => entry(`${index}`, External.Function).unsigned(parameters));
-    entry('memory', External.Memory).bytes([0, 0]);
+    entry('memory', External.Memory).op(0, memory.buffer.byteLength / WASM_PAGE);
     if (table) entry('table', External.Table).bytes([FUNCTION_REFERENCE, 0, 0]);
   });
   section(Section.Function, functions.length, (writer) =>

@@ -7,7 +7,7 @@ import { BranchKind, type Helper, Likelihood, Op } from '../ir/op.js';
 import { type Edge, FALL_THROUGH, type Loop, type Node, Words } from '../region/graph.js';
 import { ExtensionCache } from './extension-cache.js';
 import { FlagEmitter, Known } from './flag-emitter.js';
-import { type FixedAddresses, Frame } from './frame.js';
+import type { Frame } from './frame.js';
 import type { FunctionBody, FunctionWriter, Label } from './function-writer.js';
 import { InstructionEmitter, type Surroundings } from './instruction-emitter.js';
 import { Wasm, WasmType } from './opcodes.js';
@@ -49,7 +49,6 @@ const LONGEST_TABLE = 4096;
  * to it, and otherwise after a block that its edges branch out of.
  */
 export class RegionEmitter implements Surroundings {
-  readonly frame: Frame;
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
   readonly checksAlignment: boolean;
@@ -68,9 +67,8 @@ export class RegionEmitter implements Surroundings {
   constructor(
     private readonly index: number,
     context: number,
-    fixed: FixedAddresses | undefined,
+    readonly frame: Frame,
   ) {
-    this.frame = new Frame(fixed);
     this.flags = new FlagEmitter(this.frame);
     this.extension = new ExtensionCache(this.frame);
     this.code = this.frame.code;
@@ -267,6 +265,13 @@ export class RegionEmitter implements Surroundings {
   private checkPage(node: Node, address: number, host: number): void {
     const { code, frame } = this;
     const entry = tlbEntry(address, host);
+    if (frame.compact) {
+      frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Service.Locate);
+      code.with(Wasm.Ne, address + entry).if(Likelihood.Unlikely);
+      this.listedExit(node, ExitReason.OtherPage);
+      code.end();
+      return;
+    }
     frame.flush(Words.Registers);
     frame.lookUpConstant(TlbTable.Execute, address).with(Wasm.Ne, entry).if(Likelihood.Unlikely);
     frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Service.Resolve);

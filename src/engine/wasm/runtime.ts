@@ -1,23 +1,23 @@
-import { State } from '../../cpu/state-layout.js';
-import { Page } from '../../memory/arena.js';
-import { TlbTable } from '../../memory/fast-tlb.js';
-import { Likelihood } from '../ir/op.js';
 import { Jump } from '../jump-cache.js';
-import { type FunctionBody, FunctionWriter } from './function-writer.js';
-import { instantiate } from './module-writer.js';
-import { Wasm } from './opcodes.js';
+import { dispatcher, forwarder, locator } from './runtime-functions.js';
+import type { FunctionBody } from './function-writer.js';
+import { instantiate, type ModuleParts } from './module-writer.js';
 
-/** The functions that regions call, by index; the imports that they forward to come before them. */
+/** The functions that regions call, by index. */
 export const enum Service {
-  /** (state, address, access): an entry as in the fast TLB, good for this access. */
-  Resolve = 2,
+  /** (state, address, access): the host address less the TLB's bias, or 0. */
+  Locate = 2,
+  /** (state, address, access): an entry as in the fast TLB, good for this access, or 0. */
+  Resolve,
   /** (state, helper number, a, b) */
   CallHelper,
 }
 
-const IMPORT_PARAMETERS = [3, 4];
-const FORWARDERS = IMPORT_PARAMETERS.map((parameters, index) => ({ parameters, body: forwarder(parameters, index) }));
-const REGION_PARAMETERS = 1;
+/** What the runtime imports from TypeScript; they have the first indexes in every module. */
+export interface HostServices {
+  resolve(state: number, address: number, access: number): number;
+  callHelper(state: number, helper: number, a: number, b: number): number;
+}
 
 /** A region returns the next location. After an exit from its list it returns this, at which no region can start. */
 export const LISTED_EXIT = 2;
@@ -26,88 +26,36 @@ export const LISTED_EXIT = 2;
 export class Runtime {
   /** (state): runs from `State.Location` for as long as the jump cache has a region, and returns the last location. */
   readonly dispatch: WebAssembly.ExportedFunction;
-  private readonly table: WebAssembly.Table;
-  private readonly forwarders: WebAssembly.ExportedFunction[];
+  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 << Jump.IndexBits });
+  private readonly forwarders = [3, 4].map((parameters, index) => ({ parameters, body: forwarder(parameters, index) }));
+  private readonly services: ModuleParts['imports'];
 
   constructor(
     private readonly memory: WebAssembly.Memory,
-    capacity: number,
     jumpCache: number,
-    services: readonly WebAssembly.ExportedFunction[],
+    { resolve, callHelper }: HostServices,
   ) {
-    this.table = new WebAssembly.Table({ element: 'anyfunc', initial: capacity });
-    // Importing TypeScript compiles a wrapper for each module, so regions import forwarders instead.
-    const functions = [...FORWARDERS, { parameters: 1, body: dispatcher(jumpCache) }];
-    this.forwarders = instantiate({ memory, table: this.table, imports: asImports(services), functions });
-    this.dispatch = this.forwarders.pop()!;
+    const imports = [resolve, callHelper].map((code) => ({ parameters: code.length, code }));
+    const functions = [
+      ...this.forwarders,
+      { parameters: 3, body: locator(0) },
+      { parameters: 1, body: dispatcher(jumpCache) },
+    ];
+    const compiled = instantiate({ memory, table: this.table, imports, functions });
+    this.dispatch = compiled.pop()!;
+    // Importing TypeScript would compile a wrapper for each module, so regions import these instead.
+    this.services = compiled.map((code, index) => ({ parameters: functions[index].parameters, code }));
   }
 
   /** Compiles regions as one module, and enters them in the table. */
   install(regions: readonly { index: number; body: FunctionBody }[]): void {
     // Calling an import loads its address, and V8 hoists that load out of cold paths; a local forwarder has none.
-    const functions = [...FORWARDERS, ...regions.map(({ body }) => ({ parameters: REGION_PARAMETERS, body }))];
-    const compiled = instantiate({ memory: this.memory, imports: asImports(this.forwarders), functions });
-    regions.forEach(({ index }, position) => this.table.set(index, compiled[FORWARDERS.length + position]));
+    const functions = [...this.forwarders, ...regions.map(({ body }) => ({ parameters: 1, body }))];
+    const compiled = instantiate({ memory: this.memory, imports: this.services, functions });
+    regions.forEach(({ index }, position) => this.table.set(index, compiled[this.forwarders.length + position]));
   }
 
   remove(index: number): void {
     this.table.set(index, null);
   }
-}
-
-function asImports(
-  functions: readonly WebAssembly.ExportedFunction[],
-): { parameters: number; code: WebAssembly.ExportedFunction }[] {
-  return functions.map((code, index) => ({ parameters: IMPORT_PARAMETERS[index], code }));
-}
-
-function forwarder(parameters: number, index: number): FunctionBody {
-  const code = new FunctionWriter(parameters);
-  for (let parameter = 0; parameter < parameters; parameter++) code.get(parameter);
-  return code.op(Wasm.Call, index).finish();
-}
-
-/** The same look-up as `JumpCache.entriesLeft`. */
-function dispatcher(cache: number): FunctionBody {
-  const code = new FunctionWriter(1);
-  const state = 0;
-  const [location, context, slot, region] = [code.newLocal(), code.newLocal(), code.newLocal(), code.newLocal()];
-  const missed = code.open(Wasm.Block);
-  const missUnlessSlotHas = (field: Jump): unknown =>
-    code
-      .get(slot)
-      .load(cache + field)
-      .byte(Wasm.Ne)
-      .brIf(missed, Likelihood.Unlikely);
-  code.get(state).load(State.Location).set(location);
-  const again = code.open(Wasm.Loop);
-  code.get(location).with(Wasm.ShrU, 1).get(state).load(State.Context).tee(context).byte(Wasm.Xor);
-  code.with(Wasm.And, Jump.SlotMask).with(Wasm.Shl, Jump.SlotShift).set(slot);
-  code.get(location);
-  missUnlessSlotHas(Jump.Location);
-  code.get(context);
-  missUnlessSlotHas(Jump.Context);
-  code.get(location).with(Wasm.ShrU, Page.Shift).with(Wasm.Shl, 2).get(state).load(State.Tlb).byte(Wasm.Add);
-  code.load(TlbTable.Execute);
-  missUnlessSlotHas(Jump.Page);
-  const oneEntry = 1 << Jump.IndexBits;
-  code
-    .get(slot)
-    .load(cache + Jump.Region)
-    .tee(region)
-    .with(Wasm.LtU, oneEntry)
-    .brIf(missed, Likelihood.Unlikely);
-  code
-    .get(slot)
-    .get(region)
-    .with(Wasm.Sub, oneEntry)
-    .store(cache + Jump.Region);
-  code
-    .get(state)
-    .get(region)
-    .with(Wasm.And, oneEntry - 1)
-    .op(Wasm.CallIndirect, REGION_PARAMETERS)
-    .byte(0);
-  code.set(location).br(again).end().end();
-  return code.get(location).finish();
 }
