@@ -147,6 +147,8 @@ export class Connection implements Protocol {
   private servePacket(payload: Buffer): true | Promise<void> {
     if (log.enabled) log('<- %s', payload.toString('latin1', 0, LOGGED_BYTES));
     if (this.acknowledges) this.owed = '+';
+    // GDB repeats its greeting every two seconds while the server starts, and a second reply would put it out of step.
+    if (this.state === 'opened' && payload.includes('qSupported')) this.reader.skipRepeats(payload);
     if (this.state !== 'attached') {
       this.state = 'attached';
       this.probe.attach(this.execution);

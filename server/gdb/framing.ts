@@ -33,6 +33,12 @@ export class FrameReader {
     return this.pieces ? this.continuePacket(this.pieces) : this.findStart();
   }
 
+  /** Drops the copies of a packet that have arrived right behind it. */
+  skipRepeats(payload: Buffer): void {
+    const copy = frame('$', payload);
+    while (this.input.subarray(0, copy.length).equals(copy)) this.input = this.input.subarray(copy.length);
+  }
+
   private findStart(): Frame | undefined {
     const { input } = this;
     const index = input.findIndex((byte) => byte === Byte.Start || byte === Byte.Interrupt || byte === Byte.Nak);

@@ -32,6 +32,15 @@ describe('framing', () => {
     expect(client.acknowledgements).toBe('-++');
   });
 
+  it('answers once to a greeting that was repeated while it was starting', async () => {
+    const client = await RemoteClient.connect((await serveInProcess()).port, { handshake: false });
+    client.socket.write(Buffer.concat(Array(3).fill(packet('qSupported:swbreak+'))));
+    expect(await client.reply()).toContain('PacketSize');
+    expect(await client.request('vMustReplyEmpty')).toBe('');
+    expect(await client.request('qSupported:swbreak+')).toContain('PacketSize');
+    expect(client.acknowledgements).toBe('+++');
+  });
+
   it('sets TCP_NODELAY and passes every byte value (point 17)', async () => {
     const { port, sockets } = await serveInProcess();
     const client = await RemoteClient.connect(port);
