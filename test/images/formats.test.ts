@@ -49,6 +49,17 @@ describe('ELF', () => {
     expect(symbols.lookup(entry).name).toBe('??tart');
   });
 
+  it('names nothing after a label that lies below its section', () => {
+    const moveLabel = (bytes) => {
+      const label = Buffer.alloc(8);
+      label.writeUInt32LE(read(demo).symbols.addressOf('park'));
+      bytes.writeUInt32LE(0x80000, bytes.lastIndexOf(label));
+    };
+    const { symbols } = read(changedDemo(moveLabel));
+    expect(symbols.addressOf('park')).toBe(0x80000);
+    expect(symbols.describe(0x41414141)).toBe('0x41414141');
+  });
+
   it('is relocated when it is moved', () => {
     const { segments, entry, bias } = read(relocatableElf()).moveTo(0x40000000);
     expect([segments[0].address, entry, bias]).toEqual([0x40000000, 0x40000104, 0x40000000]);

@@ -27,7 +27,9 @@ export function readElfSymbols(file: ElfFile, bias: number): ImageSymbol[] {
     // Names such as $a and $d only mark code and data.
     if (name === '' || name.startsWith('$')) continue;
     const address = ((type === SymbolType.Function ? value & ~1 : value) + bias) >>> 0;
-    const end = size > 0 ? address + size : home.address + home.size + bias;
+    // A label reaches to the end of its section, unless a linker script has put it far below, as with `_stack`.
+    const labelEnd = value < home.address ? address : home.address + home.size + bias;
+    const end = size > 0 ? address + size : labelEnd;
     ranked.push({ name, address, end, rank: (size > 0 ? 2 : 0) + (binding === STB_LOCAL ? 0 : 1) });
   }
   return ranked.sort((a, b) => a.rank - b.rank);
