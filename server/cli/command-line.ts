@@ -1,14 +1,16 @@
 import yargs from 'yargs';
 import { InputError } from '../../src/input-error.js';
 import type { Action } from './command.js';
+import { conformCommand } from './commands/conform.js';
 import { demoCommand } from './commands/demo.js';
 import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
+import { traceCommand } from './commands/trace.js';
 import { packageVersion } from './package.js';
 import { ExitStatus } from './process.js';
 import { isQemuStyle, translateQemuArguments } from './qemu-style.js';
 
-const COMMANDS = [serveCommand, runCommand, demoCommand];
+const COMMANDS = [serveCommand, runCommand, demoCommand, conformCommand, traceCommand];
 
 const WIDEST_HELP = 110;
 

@@ -1,6 +1,7 @@
 import type { Connection } from './connection.js';
 import { PACKET_SIZE } from './framing.js';
 import { BREAKPOINT_PACKETS } from './handlers/breakpoints.js';
+import { BTRACE_PACKETS } from './handlers/btrace.js';
 import { FLASH_PACKETS } from './handlers/flash.js';
 import { LLDB_PACKETS } from './handlers/lldb.js';
 import { MEMORY_PACKETS } from './handlers/memory.js';
@@ -8,6 +9,7 @@ import { MONITOR_PACKETS } from './handlers/monitor.js';
 import { PROCESS_PACKETS } from './handlers/process.js';
 import { REGISTER_PACKETS } from './handlers/registers.js';
 import { RESUME_PACKETS } from './handlers/resume.js';
+import { REVERSE_PACKETS } from './handlers/reverse.js';
 import { SCAN_PACKETS } from './handlers/scan.js';
 import { THREAD_PACKETS } from './handlers/threads.js';
 import { OK, type Packet, type Reply, Request, UNKNOWN } from './packet.js';
@@ -42,8 +44,10 @@ export const PACKETS: readonly Packet[] = [
   ...SCAN_PACKETS,
   ...FLASH_PACKETS,
   ...RESUME_PACKETS,
+  ...REVERSE_PACKETS,
   ...BREAKPOINT_PACKETS,
   ...MONITOR_PACKETS,
+  ...BTRACE_PACKETS,
   ...LLDB_PACKETS,
 ];
 

@@ -23,6 +23,8 @@ export interface MonitorContext {
   readonly probe: Probe;
   /** The selected core, or the one named by `--core`. */
   readonly core: Core;
+  /** The line has `--core`; a command that acts on all cores then acts on that one. */
+  readonly coreNamed?: boolean;
   /** Undefined on the monitor socket. */
   readonly gdb: ClientSettings | undefined;
 }

@@ -27,7 +27,7 @@ function withChosenCore(words: string[], context: MonitorContext): MonitorContex
   const { cores } = context.machine;
   const [id] = takeOption(words, '--core', 1) ?? [];
   if (id === undefined) return context;
-  return { ...context, core: cores[Number(parseNumber(id, '--core', BigInt(cores.length - 1)))] };
+  return { ...context, coreNamed: true, core: cores[Number(parseNumber(id, '--core', BigInt(cores.length - 1)))] };
 }
 
 function runWords([name = 'help', ...words]: readonly string[], context: MonitorContext): Report {

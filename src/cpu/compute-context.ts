@@ -30,5 +30,6 @@ export function computeContext(core: Core): number {
   }
   if (words[State.Fpscr >> 2] & (Fpscr.Len | Fpscr.Stride)) context |= ContextBit.ShortVectors;
   if (core.debug.halted) context |= ContextBit.DebugState;
+  context |= core.ptm.contextBits;
   return context | core.pmu.instrumentation;
 }

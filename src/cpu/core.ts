@@ -2,6 +2,7 @@ import { DebugUnit } from '../debug/debug-unit.js';
 import type { Machine } from '../machine/machine.js';
 import { Mmu } from '../memory/mmu.js';
 import { Pmu } from '../pmu/pmu.js';
+import { Ptm } from '../trace/ptm.js';
 import { isValidMode, switchBanks } from './banked-registers.js';
 import { computeContext } from './compute-context.js';
 import { ContextBit } from './context.js';
@@ -40,6 +41,7 @@ export class Core {
   readonly mmu: Mmu;
   readonly debug: DebugUnit;
   readonly pmu: Pmu;
+  readonly ptm: Ptm;
   readonly faultLoop: FaultLoopDetector;
   /** Tells the interpreter that a helper has set the PC and ITSTATE, so that it must not advance them. */
   redirected = false;
@@ -63,6 +65,7 @@ export class Core {
     this.mmu = new Mmu(this);
     this.debug = new DebugUnit(this);
     this.pmu = new Pmu(this);
+    this.ptm = new Ptm(this);
     this.faultLoop = new FaultLoopDetector(this);
   }
 
@@ -152,6 +155,7 @@ export class Core {
   refreshContext(): void {
     this.words[State.Context >> 2] = computeContext(this);
     this.mmu.selectRegime();
+    this.ptm.contextChanged();
     this.debug.contextChanged();
     this.pmu.contextChanged();
   }

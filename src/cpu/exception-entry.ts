@@ -82,6 +82,8 @@ export function enterException(
   if (mode === Mode.Hyp) writeElrHyp(core, returnAddress);
   else words[LR] = returnAddress + linkOffset(vector, psr);
   core.jump(vectorBase(core, mode, sctlr) + vector);
+  const thumb = psr & Psr.T ? 1 : 0;
+  core.ptm.exceptionTaken(vector, pc | thumb, returnAddress | thumb, address !== undefined);
   core.pmu.redirected();
   core.faultLoop.exceptionTaken(cause, pc, address);
 }

@@ -1,6 +1,7 @@
 import { DEBUG_REGISTERS } from '../debug/registers.js';
 import { TIMER_REGISTERS } from '../devices/generic-timer-registers.js';
 import { PMU_REGISTERS } from '../pmu/registers.js';
+import { PTM_REGISTERS } from '../trace/registers.js';
 import * as processor from './cp15.js';
 import type { Encoding32, Encoding64, SystemRegister } from './system-register.js';
 
@@ -30,6 +31,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   ...TIMER_REGISTERS,
   ...DEBUG_REGISTERS,
   ...PMU_REGISTERS,
+  ...PTM_REGISTERS,
 ];
 
 const BY_NAME = new Map(SYSTEM_REGISTERS.map((row) => [row.name.toUpperCase(), row]));

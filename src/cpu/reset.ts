@@ -32,6 +32,7 @@ function resetProgramState(core: Core): void {
 
 /** Resets the registers of `domains`. With `core` among them, the core starts again in Secure SVC mode at address 0. */
 export function resetCore(core: Core, domains: readonly ResetDomain[]): void {
+  core.ptm.willReset(domains);
   for (const row of RESETTABLE_REGISTERS) {
     if (!domains.includes(row.domain ?? 'core')) continue;
     resetRegister(core, row, false);

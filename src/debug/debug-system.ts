@@ -2,6 +2,7 @@ import type { Core } from '../cpu/core.js';
 import { resetCore } from '../cpu/reset.js';
 import type { Machine } from '../machine/machine.js';
 import type { Device, Requester } from '../memory/bus.js';
+import { PTM_REGISTERS } from '../trace/registers.js';
 import { type Component, RowComponent, type View } from './component.js';
 import { DebugComponent } from './debug-component.js';
 import { APB_SIZE, COMPONENT_SIZE, componentOffset, PROCESSOR_MAP_SIZE } from './layout.js';
@@ -54,9 +55,10 @@ export class DebugSystem {
     for (const core of this.machine.cores) resetCore(core, ['debug']);
   }
 
-  /** nDBGRESET: resets the debug registers in a core's power domain, and leaves its program alone. */
+  /** nDBGRESET: resets the debug and trace registers in a core's power domain, and leaves its program alone. */
   resetCoreLogic(core: Core): void {
-    for (const row of DEBUG_REGISTERS) {
+    core.ptm.willReset(['core-power']);
+    for (const row of [...DEBUG_REGISTERS, ...PTM_REGISTERS]) {
       if (row.width === 32 && row.domain === 'core-power') core.set(row, typeof row.reset === 'number' ? row.reset : 0);
     }
     core.debug.status.clearPipelineAdvance();

@@ -15,6 +15,7 @@ export class Power {
 
   /** While the debugger asks for power, the power controller only pretends to turn a core off. */
   get powered(): boolean {
+    if (this.core.ptm.requestsPower) return true;
     return this.core.state.activity !== 'off' || (this.core.get(DBGPRCR) & (Prcr.CORENPDRQ | Prcr.COREPURQ)) !== 0;
   }
 

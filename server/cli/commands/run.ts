@@ -10,6 +10,7 @@ import { exitAsSignalled, ExitStatus, report } from '../process.js';
 import { Progress } from '../progress.js';
 import { runToEnd } from '../run-to-end.js';
 import { sessionOptionsOf, withFlags, withSessionFlags } from '../session-flags.js';
+import { TRACE_FLAGS, traceRun } from '../trace-flags.js';
 
 /** A guest may finish after its reader has gone, but one that prints without end must not hold up a pipeline. */
 const MOST_UNREAD_OUTPUT = 2 ** 20;
@@ -22,7 +23,7 @@ const RUN_FLAGS = {
 export const runCommand = defineCommand({
   usage: ['run [image]'],
   summary: "Run to the end, and exit with the guest's status",
-  flags: (parser) => withFlags(withSessionFlags(parser), 'Output', RUN_FLAGS),
+  flags: (parser) => withFlags(withFlags(withSessionFlags(parser), 'Output', RUN_FLAGS), 'Trace', TRACE_FLAGS),
   async run(flags) {
     const { image, events } = pmuRequestOf(flags);
     if ((image ?? flags.kernel ?? flags.bios ?? flags.load) === undefined) {
@@ -33,6 +34,7 @@ export const runCommand = defineCommand({
     if (flags.dccConsole) dccToConsole(session);
     const { machine } = session;
     if (events) machine.pmu.counting.start(events, flags.pmuStrict);
+    traceRun(session, flags);
     progress.watch(session);
     const ending = await runToEnd(session, runner);
     progress.erase();

@@ -18,9 +18,11 @@ const PARAMETER_REGISTER = 8;
 
 /** A failed check may leave from the middle of an IT block, which no branch of the IR does. */
 function enterCheckHandler(core: Core, offset: number): void {
-  core.words[LR] = (core.pc + 4) | 1;
+  const location = core.pc | 1;
+  core.words[LR] = location + 4;
   core.words[State.ItState >> 2] = 0;
   core.jump(core.get(TEEHBR) + offset);
+  core.ptm.checkFailed(location);
 }
 
 /** Does `access` unless NullCheckIfThumbEE() of DDI 0406 A9.1.2 finds its base register zero. */
