@@ -60,6 +60,7 @@ export class Clock {
     if (!this.running) return;
     const excess = this.running.words[State.Budget >> 2] - remaining;
     if (excess <= 0) return;
+    this.running.ptm.drain();
     this.running.words[State.Budget >> 2] -= excess;
     this.sliceLength -= excess;
   }
@@ -74,6 +75,7 @@ export class Clock {
   }
 
   skipTo(time: number): void {
+    this.running?.ptm.drain();
     this.state.sliceStart = Math.max(this.state.sliceStart, time);
   }
 

@@ -6,6 +6,7 @@ import { Marks } from '../engine/marks.js';
 import { Arena } from '../memory/arena.js';
 import { Bus } from '../memory/bus.js';
 import { PmuSystem } from '../pmu/pmu-system.js';
+import { TraceSystem } from '../trace/trace-system.js';
 import { type Board, type BoardName, buildBoard, checkConfiguration } from './board.js';
 import { Clock } from './clock.js';
 import { Gate } from './gate.js';
@@ -42,7 +43,7 @@ const DEFAULTS: MachineConfiguration = {
 };
 
 /** Room in the arena besides RAM: fast TLBs, flash, SRAM and core state. */
-const ARENA_OVERHEAD = 512 * 2 ** 20;
+const ARENA_OVERHEAD = 768 * 2 ** 20;
 
 /** A Cortex-A15 MPCore on a board. */
 export class Machine {
@@ -59,6 +60,7 @@ export class Machine {
   readonly scheduler: Scheduler;
   readonly debug: DebugSystem;
   readonly pmu: PmuSystem;
+  readonly trace: TraceSystem;
   readonly board: Board;
   /** Serves a semihosting call, with the PC on its instruction. Without it, such calls take their exceptions. */
   semihosting: ((core: Core) => void) | undefined;
@@ -76,6 +78,7 @@ export class Machine {
     this.scheduler = new Scheduler(this);
     this.debug = new DebugSystem(this);
     this.pmu = new PmuSystem(this);
+    this.trace = new TraceSystem(this);
     this.board = buildBoard(this);
     this.reset('power-on');
   }
@@ -85,6 +88,7 @@ export class Machine {
     for (const core of this.cores)
       resetCore(core, kind === 'power-on' ? ['core', 'cluster', 'core-power', 'debug'] : ['core', 'cluster']);
     if (kind === 'power-on') this.debug.reset();
+    if (kind === 'power-on') this.trace.reset();
     this.board.reset();
   }
 

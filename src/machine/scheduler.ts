@@ -160,7 +160,12 @@ export class Scheduler {
       }
       idleCores = 0;
       if (clock.nextDeadline <= clock.now) continue;
-      if (request.dry) return { reason: 'limit', events: [], instructions: executed };
+      if (request.dry) {
+        // The units that follow slices see what they would at a breakpoint.
+        this.runSlice(core, 0, false);
+        if (this.events.length === 0) return { reason: 'limit', events: [], instructions: executed };
+        continue;
+      }
       const step = steps.find((candidate) => candidate.core === core);
       const passes = stillPassing.delete(core);
       executed += this.runSlice(core, step || passes ? 1 : instructions - executed, passes);
@@ -190,14 +195,15 @@ export class Scheduler {
   private runSlice(core: Core, limit: number, passes: boolean): number {
     const { clock, cores, engine } = this.machine;
     const { state } = this;
-    const turnLimit = cores.length > 1 ? state.turnLeft : LONGEST_SLICE;
+    const turnLimit = Math.min(cores.length > 1 ? state.turnLeft : LONGEST_SLICE, core.ptm.sliceBegins());
     clock.beginSlice(core, Math.min(limit, turnLimit, core.pmu.headroom, Math.max(0, clock.nextDeadline - clock.now)));
-    this.ending = 'after';
+    this.ending = limit > 0 ? 'after' : 'settled';
     let spent: number;
     try {
-      engine.run(core, passes);
+      if (limit > 0) engine.run(core, passes);
     } finally {
       spent = clock.endSlice(core);
+      core.ptm.sliceEnded();
     }
     core.pmu.sliceEnded();
     if (cores.length > 1) state.turnLeft -= spent;
