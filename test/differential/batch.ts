@@ -4,8 +4,10 @@ import { join, resolve } from 'node:path';
 import { makePool, THEME_NAMES } from './operands.js';
 
 /** The memory of the guest harness, test/guests/differential/harness.s, on vexpress-a15. */
-export const ORIGIN = 0x80000000;
+const RAM = 0x80000000;
 export const MEMORY_BYTES = 128 << 20;
+/** No round number, so that no privileged case branches into the harness. */
+export const ORIGIN = RAM + 0x01d00000;
 export const DONE = ORIGIN + 0x20;
 const CURRENT_CASE = ORIGIN + 0x1000;
 const SECOND_LEVEL = ORIGIN + 0x2000;
@@ -77,7 +79,7 @@ const DATA_PAGE = 0x07f;
 const PAGE_TABLE_POINTER = 0x1;
 
 function mapMemory(put) {
-  for (let section = ORIGIN; section < ORIGIN + MEMORY_BYTES; section += 1 << 20) {
+  for (let section = ORIGIN; section < RAM + MEMORY_BYTES; section += 1 << 20) {
     put(PAGE_TABLE + 4 * (section >>> 20), [section | PRIVILEGED_SECTION | (section === ORIGIN ? 0 : EXECUTE_NEVER)]);
   }
   const [dataTable, codeTable] = [SECOND_LEVEL, SECOND_LEVEL + 0x400];

@@ -23,12 +23,12 @@ export function exclusionOf(row) {
   return Object.keys(EXCLUDED_ROWS).find((reason) => EXCLUDED_ROWS[reason].includes(row.name));
 }
 
-const isT32Multiple = ({ set, row }) => set === 't32' && /^(LDM|STM)(DB)?$/.test(row.name);
+const isT32Multiple = ({ set, row }) => set === 't32' && /^(LDM|STM)(DB)?$/.test(row?.name);
 
 /** UNPREDICTABLE encodings that execute here, and that QEMU takes as Undefined. */
 export const REFUSED_BY_QEMU = {
   'SP in a Thumb exclusive': ({ set, row, fields: { Rd, Rt, Rt2 } }) =>
-    set === 't32' && row.kind.endsWith('-exclusive') && [Rd, Rt, Rt2].includes(SP),
+    set === 't32' && row?.kind.endsWith('-exclusive') && [Rd, Rt, Rt2].includes(SP),
   'one register in a wide Thumb LDM or STM': (instruction) =>
     isT32Multiple(instruction) && bitCount(instruction.fields.list) === 1,
   'the written-back base in the list of a wide Thumb STM': (instruction) =>

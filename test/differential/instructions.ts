@@ -34,7 +34,7 @@ export class Instruction {
   }
 
   get fields() {
-    return decode(this.set, this.word).fields;
+    return decode(this.set, this.word)?.fields ?? {};
   }
 
   /** In the order of memory. */

@@ -2,6 +2,7 @@ import { hex } from '../../src/bits.js';
 import { Mode, Psr } from '../../src/cpu/psr.js';
 import { Sctlr } from '../../src/cpu/control-bits.js';
 import { isWideThumb } from '../../src/isa/decoder.js';
+import { PC } from '../../src/isa/integer/registers.js';
 import { Batch, CODE_AMONG_TRAPS } from './batch.js';
 import { runOnEngine, runOnQemu } from './executors.js';
 import { Instruction, randomWord } from './instructions.js';
@@ -11,7 +12,7 @@ import { ONLY_HERE, ONLY_ON_QEMU } from './undefined-classes.js';
 const WORDS_PER_BATCH = 50_000;
 const SEMIHOSTING_CALLS = [0xef123456, 0xe10f0070, 0xdfab, 0xbabc];
 const T16_WORDS = 0xe800;
-/** With these, no instruction that QEMU lets write the PC gives its own address, but for the one in `mayLoop`. */
+/** With these, no instruction that QEMU lets write the PC gives its own address, but for those in `mayLoop`. */
 const ENTRY = CODE_AMONG_TRAPS + 12;
 const REGISTERS = new Array(15).fill(0x40404040);
 
@@ -26,10 +27,12 @@ function randomWideWord(random, rows) {
   }
 }
 
-function mayLoop({ set, word, size, target }) {
-  const subtractsFourFromPc = set === 't32' && (word & 0xf80f8fff) >>> 0 === 0xf00f0f04;
+function mayLoop(instruction) {
+  const { size, target, replacement } = instruction;
+  // QEMU may write the PC back as a base register, or subtract from it.
+  if (replacement?.unpredictable) return (instruction.fields.Rn ?? instruction.fields.n) === PC;
   const destination = target?.(REGISTERS, ENTRY);
-  return subtractsFourFromPc || (destination >= ENTRY - 4 && destination < ENTRY + size);
+  return destination >= ENTRY - 4 && destination < ENTRY + size;
 }
 
 /** WFE and WFI, whatever their should-be bits. */
@@ -73,7 +76,7 @@ export function compareUndefined({ random, harness, folder, count, rows }, repor
   for (let first = 0; first < narrow + count; first += WORDS_PER_BATCH) {
     const words = Array.from({ length: Math.min(WORDS_PER_BATCH, narrow + count - first) }, (_, n) => nth(first + n));
     const runnable = words.filter((word) => !mayLoop(word) && !mayWait(word));
-    report.count('not run', 'would loop or wait', words.length - runnable.length);
+    report.count('not run', 'might loop or wait', words.length - runnable.length);
     const batch = new Batch(random, harness, runnable.map(programOf));
     const [ours, theirs] = [runOnEngine(batch, 'interpreter', report), runOnQemu(batch, folder)];
     for (const run of batch.runs) {
