@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
@@ -19,10 +20,15 @@ const FLAGS = ['-mcpu=cortex-a15', '-mfloat-abi=hard', '-mfpu=neon-vfpv4', '-O2'
 
 /** Builds one of programs/ and returns the path of the ELF. */
 export function build(name, ...flags) {
-  const elf = join(scratch, `${[name, ...flags].join('').replace(/\W/g, '-')}.elf`);
+  const elf = join(scratch, `${name}-${createHash('md5').update(flags.join()).digest('hex')}.elf`);
   const source = join(ROOT, `bench/programs/${name}.c`);
   if (!existsSync(elf)) execFileSync('arm-none-eabi-gcc', [...FLAGS, ...flags, source, '-lm', '-o', elf]);
   return elf;
+}
+
+/** In hex digits. */
+export function symbolAddress(elf, name) {
+  return new RegExp(`^(\\w+) . ${name}$`, 'm').exec(execFileSync('arm-none-eabi-nm', [elf]).toString())[1];
 }
 
 export function qemuCommand(elf) {
