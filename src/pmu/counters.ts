@@ -123,6 +123,7 @@ export class Counters {
 
   /** A write of PMSWINC. */
   incrementBySoftware(chosen: number): void {
+    if (this.core.debug.halted) return;
     const counted = this.all.filter(
       (counter) => bit(chosen, counter.number) && counter.event?.number === EventNumber.SoftwareIncrement,
     );

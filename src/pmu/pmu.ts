@@ -93,7 +93,7 @@ export class Pmu {
   contextChanged(): void {
     if (!this.state.active) return;
     this.configureModels();
-    if (this.surroundings() !== this.state.surroundings) this.settleSoon();
+    if (!this.state.due && this.surroundings() !== this.state.surroundings) this.settleSoon();
   }
 
   sliceEnded(): void {
@@ -115,6 +115,8 @@ export class Pmu {
     if (!this.state.active) return;
     setVariable(this.core, Variable.Address, this.core.pc);
     raise(this.core, Total.Exceptions);
+    // An overflow must not halt the core halfway into the exception, so the settlement waits for `redirected`.
+    this.state.due = true;
   }
 
   exceptionReturned(): void {
@@ -124,9 +126,11 @@ export class Pmu {
 
   /** A system helper has set the PC. */
   redirected(): void {
-    if (!(this.instrumentation & Instrumentation.FetchModel)) return;
-    raise(this.core, Total.Fetches);
-    this.memory.fetch(this.core.pc);
+    if (this.instrumentation & Instrumentation.FetchModel) {
+      raise(this.core, Total.Fetches);
+      this.memory.fetch(this.core.pc);
+    }
+    if (this.state.due) this.settleSoon();
   }
 
   /** A system helper has loaded words, which no instrument has seen. */

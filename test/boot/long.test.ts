@@ -11,8 +11,6 @@ import {
 import { describeWith, scratchFolder } from '../support/tools.js';
 
 const timeout = 1_800_000;
-/** The tree has a PMU node, and the cores have no PMU registers. */
-const WITHOUT_PMU = 'initcall_blacklist=armv7_pmu_driver_init';
 
 describe.runIf(process.env.A15DBG_LONG_BOOTS)('long boots (npm run test:boot)', () => {
   describeWith([KERNEL, LINUX_GCC], "Debian's kernel", () => {
@@ -22,10 +20,11 @@ describe.runIf(process.env.A15DBG_LONG_BOOTS)('long boots (npm run test:boot)', 
     });
 
     test.each([
-      ['vexpress-a15', ['--dtb', `${INSTALLER}/dtbs/vexpress-v2p-ca15-tc1.dtb`], WITHOUT_PMU],
-      ['virt', ['--secure'], ''],
-    ])('runs init on two cores of %s, and powers off', { timeout }, async (board, flags, options) => {
-      const args = ['run', ...bootArguments(initrd, ['--board', board, '--cores', '2', ...flags], options)];
+      ['vexpress-a15', ['--dtb', `${INSTALLER}/dtbs/vexpress-v2p-ca15-tc1.dtb`]],
+      ['virt', ['--secure']],
+      ['virt', ['--secure', '--hyp']],
+    ])('runs init on two cores of %s with %j, and powers off', { timeout }, async (board, flags) => {
+      const args = ['run', ...bootArguments(initrd, ['--board', board, '--cores', '2', ...flags])];
       const { status, stdout } = await runCli(args, { timeout });
       expect(stdout.split('\r\n')).toEqual(expect.arrayContaining(expectedWorkloadLines(2)));
       expect(status).toBe(0);

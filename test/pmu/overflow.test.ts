@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { Line } from '../../src/cpu/lines.js';
 import { componentOffset, Cti, TriggerIn, TriggerOut } from '../../src/debug/layout.js';
 import { findEvent } from '../../src/pmu/events.js';
 import { ASSEMBLER, CODE, ENGINES } from '../support/cpu.js';
@@ -77,6 +78,17 @@ describeWith([ASSEMBLER], 'overflow', () => {
       t.write('PMINTENSET', CYCLES);
       t.run(5000);
       expect([t.vector, t.link, t.counts()]).toEqual(['secure+0x18', 20, [21]]);
+    });
+
+    it('halts on the vector when an interrupt is the exception that overflows', () => {
+      const t = counting(engine, 'nop', ['exc_taken']);
+      haltOnOverflow(t);
+      t.write('PMXEVCNTR0', -1);
+      t.write('PMINTENSET', 1);
+      t.core.setLine(Line.Irq, true);
+      t.run(10);
+      t.core.setLine(Line.Irq, false);
+      expect([t.core.debug.halted, t.core.pc, t.link, t.result.instructions]).toEqual([true, IRQ_VECTOR, 4, 0]);
     });
 
     it('sets the flag without an interrupt, and goes on counting past 32 bits', () => {

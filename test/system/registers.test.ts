@@ -32,8 +32,8 @@ const silicon = process.env.A15DBG_SILICON;
 describe.skipIf(!silicon)('the register dump of a real chip (needs A15DBG_SILICON)', () => {
   /** Registers that the chip's program had written. Writing the same value must give the same value. */
   const WRITTEN = /^((S_)?(CSSELR|SCTLR|TTBR0(_64)?|VBAR)|ACTLR|CPACR|FPEXC|FPSCR)$/;
-  /** Counts and scratch values, and the PMU and core registers, which are no rows of chapter 4. */
-  const IGNORED = /^(([SN]_)?CNT|PM|IL1DATA0|[RDS]\d|SP|LR|PC|CPSR|ELR)/;
+  /** Counts and scratch values, and the core registers, which are no rows. */
+  const IGNORED = /^(([SN]_)?CNT|IL1DATA0|[RDS]\d|SP|LR|PC|CPSR|ELR)/;
   /** Bits in which that chip was built differently. */
   const CONFIGURATION = {
     MIDR: 0x1, // r2p1, where the manual describes r2p0

@@ -1,4 +1,3 @@
-import { findRegister } from '../../cpu/register-table.js';
 import { FLASH_SIZE } from '../../devices/cfi-flash.js';
 import { InterruptId, Ppi } from '../../devices/gic/interrupt.js';
 import { PowerPin } from '../../devices/power-gpio.js';
@@ -100,8 +99,6 @@ function addProcessor({ root }: DeviceTree, { cores, hyp }: MachineConfiguration
     interrupts: [Ppi.SecureTimer, Ppi.NonSecureTimer, Ppi.VirtualTimer, Ppi.HypTimer].flatMap(ppi),
     'always-on': [],
   });
-  // Linux panics on a node whose registers are Undefined.
-  if (!findRegister('PMCR')) return;
   root.child('pmu').set({ compatible: 'arm,cortex-a15-pmu', interrupts: ppi(VIRT.coreSignals.pmu) });
 }
 

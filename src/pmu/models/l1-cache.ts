@@ -6,8 +6,12 @@ export const enum Line {
   Shift = 6,
   Bytes = 64,
   OffsetMask = 63,
-  PerPageShift = 6,
-  InPageMask = 63,
+}
+
+/** The lines of a 4 KiB page. */
+export const enum PageLines {
+  Shift = 6,
+  Mask = 63,
 }
 
 /** 32 KiB in two ways (DDI 0438 6.1). A slot is twice the set plus the way. */

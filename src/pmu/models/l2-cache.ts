@@ -52,9 +52,10 @@ export class L2Cache {
 
   /** Cleans or invalidates a line in the L1 data cache of every core but `spared`. */
   snoop(line: number, action: CacheOperation['action'], spared?: Core): void {
-    for (const core of this.machine.cores) {
-      if (core === spared) continue;
-      const { memory } = core.pmu;
+    const { cores } = this.machine;
+    for (let id = 0; id < cores.length; id++) {
+      if (cores[id] === spared) continue;
+      const { memory } = cores[id].pmu;
       const slot = memory.data.find(line);
       if (slot !== NONE) memory.maintainSlot(slot, action);
     }

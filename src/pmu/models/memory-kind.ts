@@ -15,7 +15,7 @@ export const enum MemoryKind {
 }
 
 /** The ACE master interface is 128 bits wide. */
-const BEAT_BYTES = 16;
+const BEAT_SHIFT = 4;
 
 export function kindOf({ type, shareability }: MemoryAttributes): MemoryKind {
   if (!isNormalMemory(type)) return MemoryKind.Peripheral;
@@ -29,7 +29,7 @@ export function kindOf({ type, shareability }: MemoryAttributes): MemoryKind {
 
 /** Counts one bus access for each beat. `write` is 0 or 1. */
 export function countTransfer(core: Core, write: number, bytes: number, kind: MemoryKind): void {
-  const beats = Math.ceil(bytes / BEAT_BYTES);
+  const beats = ((bytes - 1) >> BEAT_SHIFT) + 1;
   raise(core, Total.BusReads + write, beats);
   if (kind & MemoryKind.Shared) raise(core, Total.BusShared, beats);
   if (!(kind & MemoryKind.Normal)) raise(core, Total.BusPeripheral, beats);

@@ -7,7 +7,7 @@ import { Page } from '../../memory/arena.js';
 import { TableWalk, usesStage2 } from '../../memory/table-walk.js';
 import { outputAddress } from '../../memory/translation.js';
 import { raise, Stall, Total } from '../totals.js';
-import { L1, L1Cache, Line, NONE } from './l1-cache.js';
+import { L1, L1Cache, Line, NONE, PageLines } from './l1-cache.js';
 import { LineFilter } from './line-filter.js';
 import { countTransfer, MemoryKind } from './memory-kind.js';
 import { Table, type Tables } from './tables.js';
@@ -163,9 +163,9 @@ export class MemoryModel {
       this.kind = cached ? MemoryKind.Cached : MemoryKind.Peripheral;
       return virtualLine;
     }
-    if (!translation.translate(port, virtualLine >>> Line.PerPageShift, state.owner, state.asid)) return NONE;
+    if (!translation.translate(port, virtualLine >>> PageLines.Shift, state.owner, state.asid)) return NONE;
     this.kind = translation.kind;
-    return (translation.frame << Line.PerPageShift) | (virtualLine & Line.InPageMask);
+    return (translation.frame << PageLines.Shift) | (virtualLine & PageLines.Mask);
   }
 
   private isMemory(line: number): boolean {

@@ -1,9 +1,10 @@
+import { lowestBit } from '../../bits.js';
 import type { Core } from '../../cpu/core.js';
 import { Page } from '../../memory/arena.js';
 import { Fault } from '../../memory/fault.js';
 import { TableWalk } from '../../memory/table-walk.js';
 import type { Invalidation } from '../../memory/translation-cache.js';
-import { outputAddress, type Regime, type Translation } from '../../memory/translation.js';
+import type { Regime, Translation } from '../../memory/translation.js';
 import { raise, Stall, Total } from '../totals.js';
 import { NONE } from './l1-cache.js';
 import type { LineFilter } from './line-filter.js';
@@ -34,7 +35,8 @@ export class TranslationModel {
   private readonly second: Tlb;
   /** For each port, by the low bits of a page: where it was last found. */
   private readonly hints = new Int32Array(3 * HINTS);
-  private readonly state: { used: boolean };
+  /** Bit n of `spans` is set if an entry may cover 2 ** n pages. */
+  private readonly state: { spans: number };
 
   constructor(
     private readonly core: Core,
@@ -44,7 +46,7 @@ export class TranslationModel {
     const { snapshots } = core.machine;
     this.first = filters.map(() => new Tlb(snapshots, 1, L1_ENTRIES));
     this.second = new Tlb(snapshots, L2_SETS, L2_WAYS);
-    this.state = snapshots.track({ used: false });
+    this.state = snapshots.track({ spans: 0 });
   }
 
   /** Returns false if the page is not mapped, as the target of a branch may not be. */
@@ -53,7 +55,7 @@ export class TranslationModel {
     const hint = port * HINTS + (page & (HINTS - 1));
     let entry = this.hints[hint];
     if (!tlb.matches(entry, page, owner, asid)) {
-      entry = tlb.find(0, page, owner, asid);
+      entry = tlb.mayHold(page) ? tlb.find(0, page, owner, asid) : NONE;
       if (entry === NONE) entry = this.refill(port, page, owner, asid);
       if (entry === NONE) return false;
       this.hints[hint] = entry;
@@ -73,7 +75,7 @@ export class TranslationModel {
 
   /** Follows TLB maintenance even while no model runs, or an entry could outlive its mapping. */
   invalidate({ regime, vmid, asid, address }: Invalidation): void {
-    if (!this.state.used) return;
+    if (this.state.spans === 0) return;
     const chosen = (owner: number, owned: number): boolean =>
       (vmid === undefined ? owner >> REGIME_SHIFT === REGIME_NUMBERS[regime] : owner === ownerOf(regime, vmid)) &&
       (asid === undefined || owned === asid || (owned === GLOBAL && address !== undefined));
@@ -84,30 +86,58 @@ export class TranslationModel {
 
   clear(): void {
     for (const tlb of [...this.first, this.second]) tlb.clear();
-    this.state.used = false;
+    this.state.spans = 0;
   }
 
   private refill(port: Port, page: number, owner: number, asid: number): number {
-    const { core, second } = this;
-    const translation = this.lookUp(page);
-    if (!translation) return NONE;
-    const span = translation.shift - Page.Shift;
-    const block = page >>> span;
-    const owned = translation.global ? GLOBAL : asid;
-    const walks = second.find(block, block << span, owner, asid) === NONE;
-    if (walks) second.fill(second.victim(block), block << span, owner, owned, span);
+    const { core } = this;
+    const source = this.findOrWalk(page, owner, asid);
+    if (source === NONE) return NONE;
     raise(core, Total.ReadTlbRefills + port);
-    raise(core, Total.Stalls, walks ? Stall.L2TlbAccess + Stall.TableWalk : Stall.L2TlbAccess);
-
+    raise(core, Total.Stalls, Stall.L2TlbAccess);
+    const { words } = this.second;
     const tlb = this.first[port];
     const entry = tlb.victim(0);
     if (tlb.words[entry + Field.Page] !== NONE) this.filters[port].dropPage(tlb.words[entry + Field.Page]);
     // Two entries must never match at once, or the hints would decide between them.
-    if (owned === GLOBAL) tlb.forget(page, owner);
-    tlb.fill(entry, page, owner, owned, span);
-    tlb.words[entry + Field.Frame] = outputAddress(translation, page * Page.Size) / Page.Size;
-    tlb.words[entry + Field.Kind] = kindOf(translation.attributes);
-    this.state.used = true;
+    if (words[source + Field.Asid] === GLOBAL && tlb.mayHold(page)) tlb.forget(page, owner);
+    const frame = words[source + Field.Frame] + page - words[source + Field.Page];
+    tlb.fill(
+      entry,
+      page,
+      owner,
+      words[source + Field.Asid],
+      words[source + Field.Span],
+      frame,
+      words[source + Field.Kind],
+    );
+    return entry;
+  }
+
+  /** The L2 TLB's entry for a page. */
+  private findOrWalk(page: number, owner: number, asid: number): number {
+    const { second, state } = this;
+    for (let rest = state.spans; rest !== 0; rest &= rest - 1) {
+      const span = lowestBit(rest);
+      const entry = second.find(page >>> span, (page >>> span) << span, owner, asid);
+      if (entry !== NONE && second.words[entry + Field.Span] >= span) return entry;
+    }
+    const translation = this.lookUp(page);
+    if (!translation) return NONE;
+    const { shift, base, global, attributes } = translation;
+    const span = shift - Page.Shift;
+    const entry = second.victim(page >>> span);
+    second.fill(
+      entry,
+      (page >>> span) << span,
+      owner,
+      global ? GLOBAL : asid,
+      span,
+      base / Page.Size,
+      kindOf(attributes),
+    );
+    state.spans |= 1 << span;
+    raise(this.core, Total.Stalls, Stall.TableWalk);
     return entry;
   }
 }
