@@ -48,7 +48,7 @@ function causesOf(exception: string): Record<string, string> {
 const PREFETCH_CAUSES = causesOf('prefetch abort');
 const DATA_CAUSES = causesOf('data abort');
 
-/** DDI 0406 B3.13.4: the format follows the translation that failed, and in Monitor mode also the Secure TTBCR. */
+/** DDI 0406 B3.13: the format follows the translation that failed, and in Monitor mode also the Secure TTBCR. */
 function usesLongFormat(core: Core, target: Mode, status: Status): boolean {
   if (status.stage2 || core.mode === Mode.Hyp || core.get(TTBCR, core.secure) & Ttbcr.EAE) return true;
   return target === Mode.Monitor && (core.get(TTBCR, true) & Ttbcr.EAE) !== 0;

@@ -21,7 +21,7 @@ export interface RegisterAccess {
   readonly syndrome: number;
 }
 
-/** By CRn, a bit for each CRm that HCR.TIDCP traps: the ranges kept for lockdown, DMA and TCM (DDI 0406 B1.14.3). */
+/** By CRn, a bit for each CRm that HCR.TIDCP traps: the ranges kept for lockdown, DMA and TCM (DDI 0406 B1.14). */
 const IMPLEMENTATION_DEFINED: Readonly<Record<number, number>> = { 9: 0x01e7, 10: 0x0113, 11: 0x81ff };
 
 /** In Debug state User mode has the rights of PL1, since a debugger could change the mode anyway. */

@@ -11,7 +11,7 @@ export function hypTakesGeneralExceptions(core: Core): boolean {
   return mode === Mode.Hyp || (mode === Mode.User && !core.secure && (core.words[HCR.slot] & Hcr.TGE) !== 0);
 }
 
-/** In Debug state no exception is taken; the debug unit notes it instead (DDI 0406 C5.4). */
+/** In Debug state no exception is taken; the debug unit notes it instead (DDI 0406 chapter C5). */
 function refuseInDebugState(core: Core): void {
   if (!core.debug.halted) return;
   core.debug.exceptionInDebugState('undefined');

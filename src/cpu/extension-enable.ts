@@ -10,7 +10,7 @@ export const enum Extension { Registers, Vfp, Simd }
 // prettier-ignore
 export const enum Availability { Enabled, Undefined, TrappedByTcp, TrappedByTase }
 
-/** CheckAdvSIMDOrVFPEnabled() of DDI 0406 B1.11.2. Where the cp10 and cp11 controls differ, those of cp10 count. */
+/** CheckAdvSIMDOrVFPEnabled() of DDI 0406. Where the cp10 and cp11 controls differ, those of cp10 count. */
 export function availability(core: Core, extension: Extension, mode: Mode, secure: boolean): Availability {
   const { words } = core;
   if (extension !== Extension.Registers && !(words[FPEXC.slot] & Fpexc.EN)) return Availability.Undefined;

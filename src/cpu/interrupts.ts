@@ -7,7 +7,7 @@ import { Line } from './lines.js';
 import { Mode, Psr } from './psr.js';
 import { State } from './state-layout.js';
 
-/** An asynchronous exception and the bits that route and mask it (DDI 0406 B1.8.5 to B1.8.7). */
+/** An asynchronous exception and the bits that route and mask it (DDI 0406 B1.8). */
 interface Source {
   readonly name: string;
   readonly line: Line;

@@ -4,7 +4,7 @@ import { Mode, Psr } from './psr.js';
 
 type Writer = 'instruction' | 'return' | 'debugger';
 
-/** The mode changes that CPSRWriteByInstr() of DDI 0406 B1.3.3 defines, and those that Debug state adds (C5.4.2). */
+/** The mode changes that CPSRWriteByInstr() of DDI 0406 B1.3.3 defines, and those that Debug state adds. */
 function mayEnter(core: Core, mode: Mode, writer: Writer): boolean {
   if (!isValidMode(mode)) return false;
   if (mode === Mode.Monitor) return core.secure || (writer === 'debugger' && core.debug.secureDebugPermitted);

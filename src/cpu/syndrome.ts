@@ -1,4 +1,4 @@
-/** HSR.EC (DDI 0406 table B3-28). */
+/** HSR.EC (DDI 0406 B3.13.6). */
 export const enum ExceptionClass {
   Unknown = 0x00,
   Wait = 0x01,

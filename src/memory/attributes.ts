@@ -64,7 +64,7 @@ export function remapTex(region: number, shared: boolean, prrr: number, nmrr: nu
   return attributesOf(type, bit(prrr, PRRR_NOS0 + region) ? Shareability.Inner : Shareability.Outer);
 }
 
-/** The MemAttr field of a stage 2 descriptor (DDI 0406 B3.8.5). */
+/** The MemAttr field of a stage 2 descriptor (DDI 0406 B3.8). */
 export function decodeStage2Type(memAttr: number): number {
   if (memAttr >> 2 === 0) return memAttr === 1 ? MemoryType.Device : MemoryType.StronglyOrdered;
   const nibble = (policy: number): number =>

@@ -25,7 +25,7 @@ export class Fault {
     readonly domain = 0,
   ) {}
 
-  /** The status in a DFSR, IFSR or PAR of the short-descriptor format, with FS[4] as bit 4 (DDI 0406 B3.13.3). */
+  /** The status in a DFSR, IFSR or PAR of the short-descriptor format, with FS[4] as bit 4 (DDI 0406 B3.13). */
   get shortStatus(): number {
     return SHORT_STATUS[this.kind][this.level === 2 ? 1 : 0];
   }

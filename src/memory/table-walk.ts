@@ -149,7 +149,7 @@ export class TableWalk {
     return { shift, base, level, domain, permissions, attributes, global, secure, faultsUnaligned };
   }
 
-  /** TranslateAddressVS1Off() of DDI 0406 B3.19.5. */
+  /** TranslateAddressVS1Off() of DDI 0406 B3.19. */
   private flat(address: number): Translation {
     const cacheable = this.regime === 'non-secure' && (this.register(HCR) & Hcr.DC) !== 0;
     return {

@@ -9,7 +9,7 @@ import { readSlot, writeSlot } from './state-words.js';
 
 type Fields = Record<'R' | 'm' | 'm1', number>;
 
-/** With m set, by m1 / 2: each pair is LR, then SP (DDI 0406 table B9-1). */
+/** With m set, by m1 / 2: each pair is LR, then SP (DDI 0406 B9.2.3). */
 const PAIRED_MODES = [
   Mode.Irq,
   Mode.Supervisor,
@@ -26,7 +26,7 @@ function decodeOperand({ m, m1 }: Fields): [mode: Mode | undefined, n: number] {
   return m ? [PAIRED_MODES[m1 >> 1], m1 & 1 ? SP : LR] : [m1 & 8 ? Mode.Fiq : Mode.User, 8 + (m1 & 7)];
 }
 
-/** BankedRegisterAccessValid() and SPSRaccessValid() of DDI 0406 B9.2.3. As on the chip, Hyp mode reaches SPSR_hyp. */
+/** BankedRegisterAccessValid() and SPSRaccessValid() of DDI 0406 B9.2. As on the chip, Hyp mode reaches SPSR_hyp. */
 function slotOf(context: Context, fields: Fields): number {
   const [mode, n] = decodeOperand(fields);
   const current = context.mode;

@@ -9,7 +9,7 @@ import { ExceptionClass, instructionSyndrome } from '../../cpu/syndrome.js';
 import type { Builder } from '../../engine/ir/builder.js';
 import { Format } from '../../engine/ir/op.js';
 
-/** Only an instruction that would really wait is trapped (DDI 0406 B1.14.9). */
+/** Only an instruction that would really wait is trapped (DDI 0406 B1.14). */
 function wait(core: Core, activity: 'wfi' | 'wfe', size: number): void {
   const forEvent = activity === 'wfe';
   if (hasWakeUpEvent(core, activity) || core.get(ACTLR) & (forEvent ? Actlr.WfeIsNop : Actlr.WfiIsNop)) return;
