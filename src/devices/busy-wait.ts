@@ -6,6 +6,8 @@ const READS_OF_A_WAIT = 1000;
 const LONGEST_LOOP = 200;
 /** Nanoseconds. */
 const STALL = 2000;
+/** So many stalls take as long as one turn of a core. */
+const STALLS_OF_A_TURN = 10;
 
 /**
  * A delay loop would need 10^9 instructions for each second, and the host far longer than that to run them.
@@ -19,7 +21,7 @@ export class BusyWaitDetector {
   }
 
   countRead(core: Core): void {
-    const { clock } = core.machine;
+    const { clock, scheduler } = core.machine;
     if (clock.runningCore !== core) return;
     const { reads, lastRead } = this.state;
     const { id, instructions } = core;
@@ -28,5 +30,7 @@ export class BusyWaitDetector {
     if (reads[id] < READS_OF_A_WAIT) return;
     clock.skipTo(clock.now - clock.spentInSlice(core) + STALL);
     clock.shortenSlice(Math.max(0, clock.nextDeadline - clock.now));
+    // Or the other cores would get almost none of the time, and miss whatever timeout this loop counts.
+    if (reads[id] % STALLS_OF_A_TURN === 0) scheduler.yieldTurn();
   }
 }

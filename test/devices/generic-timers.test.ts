@@ -125,6 +125,13 @@ describeWith([ASSEMBLER], 'a loop that reads the count', () => {
     expect(firedAt - 1_000_000).toBeLessThanOrEqual(2001);
   });
 
+  test.each(ENGINES)('leaves another core its share of the time, on the %s', (engine) => {
+    const source = 'mrc p15, 0, r0, c0, c0, 5; tst r0, #1; bne .; 1: mrrc p15, 0, r0, r1, c14; b 1b';
+    const machine = machineWith(assemble(source), { engine, cores: 2 });
+    machine.run({ instructions: 500_000 });
+    expect(machine.cores[1].instructions / machine.clock.now).toBeCloseTo(0.5, 1);
+  });
+
   test('is left alone while it does work in between', () => {
     const machine = machineWith(assemble('1: mrrc p15, 1, r0, r1, c14; .rept 200; nop; .endr; b 1b'));
     machine.run({ instructions: 500_000 });
