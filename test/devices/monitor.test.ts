@@ -4,7 +4,7 @@ import { GICC, GICD } from '../support/gic.js';
 import { BINUTILS, debugAssembly } from '../support/served.js';
 import { describeWith } from '../support/tools.js';
 
-describeWith(BINUTILS, 'monitor gic and irq', () => {
+describeWith(BINUTILS, 'monitor gic, irq and async-abort', () => {
   test('an input that is held shows as pending, until it is released', async () => {
     const { client, machine } = await debugAssembly('b .');
     expect(await client.monitor('gic')).toMatch(/Distributor: disabled[^]*running priority 0xff, signal none/);
@@ -20,6 +20,16 @@ describeWith(BINUTILS, 'monitor gic and irq', () => {
       cpuInterface: { signal: 'none', priorityMask: 0xf0 },
       interrupts: expect.arrayContaining([expect.objectContaining({ id: 40, enabled: true, pending: false })]),
     });
+  });
+
+  test('async-abort waits for CPSR.A, then enters Abort mode', async () => {
+    const { client, core, at } = await debugAssembly('nop; cpsie a; unmasked: b .');
+    await client.monitor('async-abort');
+    expect(await client.monitor('reg ISR')).toContain('0x00000100');
+    await client.ok('Z0,10,4');
+    await client.resume();
+    expect([core.pc, core.words[14] - 8]).toEqual([0x10, at.unmasked]);
+    expect(await client.monitor('reg DFSR')).toContain('0x00000406');
   });
 
   test('an ID that has no input is refused', async () => {

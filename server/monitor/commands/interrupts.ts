@@ -1,4 +1,5 @@
 import { hex } from '../../../src/bits.js';
+import { Line } from '../../../src/cpu/lines.js';
 import { describeGic, type GicDescription, type InterruptDescription } from '../../../src/devices/gic/describe.js';
 import { InterruptId } from '../../../src/devices/gic/interrupt.js';
 import { InputError } from '../../../src/input-error.js';
@@ -60,6 +61,15 @@ export const INTERRUPT_COMMANDS: readonly MonitorCommand[] = [
       if (!states.exists(id)) throw new InputError(`this board has no PPI with the ID ${id}`);
       probe.change(() => board.gic.force(core.id, id, asserted));
       return { text: `Interrupt ${id} is ${asserted ? 'asserted' : 'released'}.`, json: { id, asserted } };
+    },
+  },
+  {
+    usage: 'async-abort',
+    summary: 'Makes an asynchronous external abort pending on the core.',
+    details: 'CPSR.A, SCR.EA and HCR.AMO mask and route it. It stays pending until it is taken or the core is reset.',
+    run: (_args, { core, probe }) => {
+      probe.change(() => core.setLine(Line.Abort, true));
+      return { text: `An asynchronous abort is pending on core ${core.id}.`, json: { core: core.id } };
     },
   },
 ];
