@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { ENGINES } from '../support/cpu.js';
 import { buildGuest, describeWith, GCC } from '../support/tools.js';
+import { parseTraps, SWEEP_FLAGS } from './trap-sweep.js';
 import { compareProbes, DIFFERENCES, faultOf, parseProbes } from './translation-differences.js';
 
 const QEMU = 'qemu-system-arm';
@@ -99,6 +100,16 @@ describeWith([GCC, QEMU], 'bare-metal guests', () => {
     beforeAll(() => void (elf = build([source])));
     it.each(ENGINES)('runs on the %s', async (engine) => expect(await runHere(elf, engine)).toBe(expected));
     it('prints the same on QEMU', () => expect(runOnQemu(elf)).toBe(expected));
+  });
+
+  it("gives QEMU's HSR for every register and instruction that QEMU traps", { timeout: 120_000 }, async () => {
+    const elf = build(['traps.c'], SWEEP_FLAGS);
+    const [ours, qemu] = [await runHere(elf, 'auto'), runOnQemu(elf)].map(parseTraps);
+    // From PL0, QEMU 7.2 guards the count with the timer's bit of CNTHCTL.
+    qemu.set('CNTHCTL.PL1PCTEN PL0 read CNTPCT', qemu.get('CNTHCTL.PL1PCEN PL0 read CNTPCT'));
+    qemu.delete('CNTHCTL.PL1PCEN PL0 read CNTPCT');
+    expect(qemu.size).toBeGreaterThan(400);
+    expect(Object.fromEntries(ours)).toMatchObject(Object.fromEntries(qemu));
   });
 
   describe('random page tables', { timeout: 120_000 }, () => {
