@@ -81,6 +81,8 @@ export class Connection implements Protocol {
         return false;
       case 'packet':
         return this.servePacket(next.payload);
+      case 'repeat':
+        break;
       case 'interrupt':
         if (this.state === 'attached') this.execution.interrupt();
         break;
@@ -148,7 +150,7 @@ export class Connection implements Protocol {
     if (log.enabled) log('<- %s', payload.toString('latin1', 0, LOGGED_BYTES));
     if (this.acknowledges) this.owed = '+';
     // GDB repeats its greeting every two seconds while the server starts, and a second reply would put it out of step.
-    if (this.state === 'opened' && payload.includes('qSupported')) this.reader.skipRepeats(payload);
+    if (this.state === 'opened' && payload.includes('qSupported')) this.reader.expectRepeats(payload);
     if (this.state !== 'attached') {
       this.state = 'attached';
       this.probe.attach(this.execution);

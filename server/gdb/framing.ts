@@ -16,7 +16,7 @@ const EMPTY = Buffer.alloc(0);
 
 export type Frame =
   | { readonly kind: 'packet'; readonly payload: Buffer }
-  | { readonly kind: 'interrupt' | 'nak' | 'corrupt' | 'oversized' };
+  | { readonly kind: 'interrupt' | 'nak' | 'repeat' | 'corrupt' | 'oversized' };
 
 /** Cuts a byte stream into frames. Acknowledgements and noise between packets are skipped. */
 export class FrameReader {
@@ -24,6 +24,7 @@ export class FrameReader {
   /** The pieces of the payload so far; undefined between packets. */
   private pieces: Buffer[] | undefined;
   private length = 0;
+  private repeated: Buffer | undefined;
 
   push(bytes: Buffer): void {
     this.input = this.input.length === 0 ? bytes : Buffer.concat([this.input, bytes]);
@@ -33,16 +34,16 @@ export class FrameReader {
     return this.pieces ? this.continuePacket(this.pieces) : this.findStart();
   }
 
-  /** Drops the copies of a packet that have arrived right behind it. */
-  skipRepeats(payload: Buffer): void {
-    const copy = frame('$', payload);
-    while (this.input.subarray(0, copy.length).equals(copy)) this.input = this.input.subarray(copy.length);
+  /** Marks copies of a packet as repeats, until an acknowledgement or anything else comes. */
+  expectRepeats(payload: Buffer): void {
+    this.repeated = payload;
   }
 
   private findStart(): Frame | undefined {
     const { input } = this;
     const index = input.findIndex((byte) => byte === Byte.Start || byte === Byte.Interrupt || byte === Byte.Nak);
     this.input = index < 0 ? EMPTY : input.subarray(index + 1);
+    if (input.length > 0 && input[0] !== Byte.Start) this.repeated = undefined;
     if (index < 0) return undefined;
     if (input[index] !== Byte.Start) return { kind: input[index] === Byte.Nak ? 'nak' : 'interrupt' };
     this.length = 0;
@@ -70,6 +71,8 @@ export class FrameReader {
     const claimed = this.input.toString('latin1', 1, 1 + CHECKSUM_DIGITS).toLowerCase();
     this.input = this.input.subarray(1 + CHECKSUM_DIGITS);
     this.pieces = undefined;
+    if (this.repeated?.equals(payload)) return { kind: 'repeat' };
+    this.repeated = undefined;
     return claimed === checksum(payload) ? { kind: 'packet', payload } : { kind: 'corrupt' };
   }
 }

@@ -34,10 +34,13 @@ describe('framing', () => {
 
   it('answers once to a greeting that was repeated while it was starting', async () => {
     const client = await RemoteClient.connect((await serveInProcess()).port, { handshake: false });
-    client.socket.write(Buffer.concat(Array(3).fill(packet('qSupported:swbreak+'))));
+    const greeting = packet('qSupported:swbreak+');
+    client.socket.write(Buffer.concat([greeting, greeting]));
+    expect(await client.reply()).toContain('PacketSize');
+    // One more crosses the reply. After the acknowledgement, the same bytes are a new request.
+    client.socket.write(Buffer.concat([greeting, Buffer.from('+'), greeting]));
     expect(await client.reply()).toContain('PacketSize');
     expect(await client.request('vMustReplyEmpty')).toBe('');
-    expect(await client.request('qSupported:swbreak+')).toContain('PacketSize');
     expect(client.acknowledgements).toBe('+++');
   });
 
