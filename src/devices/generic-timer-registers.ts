@@ -33,6 +33,8 @@ const enum Cnthctl {
 }
 
 const group = 'timer';
+/** The timers reset with the L2 system, not with their core (DDI 0438 table 2-1). */
+const domain = 'cluster';
 const EVENT_STREAM_FIELDS = { EVNTEN: 2, EVNTDIR: 3, EVNTI: [7, 4] } as const;
 
 export function physicalCount(core: Core): bigint {
@@ -73,6 +75,7 @@ export const CNTFRQ = defineRegister({
   name: 'CNTFRQ',
   title: 'Counter Frequency Register',
   group,
+  domain,
   encodings: [[15, 0, 14, 0, 0]],
   access: ['user', 'kernel'],
   check: (core, write) => (write && !core.machine.board.isMostPrivileged(core) ? 'undefined' : mayReadFrequency(core)),
@@ -128,6 +131,7 @@ export const CNTVOFF: Register64 = defineRegister64({
   name: 'CNTVOFF',
   title: 'Virtual Offset Register',
   group,
+  domain,
   encodings: [[15, 4, 14]],
   access: ['hyp', 'hyp'],
   reset: 0n,
@@ -152,7 +156,7 @@ function defineTimer(
   count: Timer['count'],
   rules: Pick<Row32, 'access' | 'check' | 'banked'>,
 ): Timer {
-  const common = { ...rules, group, changed: refreshTimers };
+  const common = { ...rules, group, domain, changed: refreshTimers } as const;
   const compareValue = defineRegister64({
     ...common,
     name: `${prefix}_CVAL`,

@@ -3,6 +3,7 @@ import { Mode } from '../../src/cpu/psr.js';
 import { peekRegister, writeRegister } from '../../src/cpu/register-access.js';
 import { findRegister } from '../../src/cpu/register-table.js';
 import { resetCore } from '../../src/cpu/reset.js';
+import { Psci } from '../../src/machine/boards/psci.js';
 import { assemble, ASSEMBLER, CODE, ENGINES, machineWith, runTo } from '../support/cpu.js';
 import { boardMachine, elapse, isAsserted } from '../support/devices.js';
 import { describeWith } from '../support/tools.js';
@@ -52,12 +53,24 @@ describe('the Generic Timer', () => {
     expect([get('CNTPCT'), get('CNTVCT'), get('CNTFRQ'), asserted()]).toEqual([10n, 0n, 62_500_000, []]);
   });
 
-  test("a core's reset drops its interrupts", () => {
-    const { core, set, asserted } = timerBench();
+  test("outlasts a core's reset, but not the system's", () => {
+    const { machine, core, get, set, asserted } = timerBench();
     set('CNTV_CTL', 1);
-    expect(asserted()).toEqual([27]);
-    resetCore(core, ['core']);
-    expect(asserted()).toEqual([]);
+    set('CNTFRQ', 24_000_000);
+    set('CNTKCTL', 3);
+    resetCore(core, ['core', 'core-power']);
+    expect([asserted(), get('CNTFRQ'), get('CNTKCTL')]).toEqual([[27], 24_000_000, 0]);
+    machine.reset('system');
+    expect([asserted(), get('CNTFRQ')]).toEqual([[], 62_500_000]);
+  });
+
+  test('is quiet on a core that PSCI turns on', () => {
+    const { machine, core, get, set, asserted } = timerBench(boardMachine('virt', { cores: 2 }));
+    set('CNTV_CTL', 1);
+    set('CNTVOFF', 5n);
+    machine.cores[0].words.set([Psci.CPU_ON, core.id]);
+    machine.board.firmwareCall(machine.cores[0], 'hvc');
+    expect([core.state.activity, asserted(), get('CNTVOFF')]).toEqual(['running', [], 0n]);
   });
 
   test.each([

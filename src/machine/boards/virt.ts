@@ -4,6 +4,7 @@ import { NSACR, SCR } from '../../cpu/cp15.js';
 import { Mode, Psr } from '../../cpu/psr.js';
 import { writeRegister } from '../../cpu/register-access.js';
 import { powerOff } from '../../cpu/reset.js';
+import { CNTVOFF, HYP_TIMER, PHYSICAL_TIMER, VIRTUAL_TIMER } from '../../devices/generic-timer-registers.js';
 import { Pl011 } from '../../devices/pl011.js';
 import { Pl031 } from '../../devices/pl031.js';
 import { PowerGpio } from '../../devices/power-gpio.js';
@@ -103,6 +104,8 @@ export class VirtBoard extends Board {
     const { secure, hyp } = this.machine.configuration;
     writeRegister(core, NSACR, Nsacr.Cp10 | Nsacr.Cp11 | Nsacr.L2Error | Nsacr.SMP);
     writeRegister(core, SCR, Scr.NS | Scr.FW | Scr.AW | (hyp ? Scr.HCE : 0) | (secure || hyp ? 0 : Scr.SCD));
+    for (const { control } of [PHYSICAL_TIMER, VIRTUAL_TIMER, HYP_TIMER]) writeRegister(core, control, 0);
+    writeRegister(core, CNTVOFF, 0n);
     core.cpsr = Psr.A | Psr.I | Psr.F | (hyp ? Mode.Hyp : Mode.Supervisor);
     core.mmu.configurationChanged();
   }
