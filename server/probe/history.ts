@@ -6,6 +6,12 @@ export const DEFAULT_HISTORY_LIMIT = 512 * MIB;
 const SMALLEST_LIMIT = MIB;
 const LARGEST_LIMIT = 4096 * MIB;
 
+/** Unlike the wall clock, it does not call for more checkpoints when the host is busy with something else. */
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 /**
  * Turns recording on and off. Halting a core or arming a comparator changes the machine, and cannot be done in the
  * past. So while it records, the probe only holds cores back and uses stop points, as in transparent mode.
@@ -47,7 +53,7 @@ export class History {
     const { probe, limit } = this;
     probe.machine.startRecording({
       limit,
-      now: () => performance.now(),
+      now: processorMs,
       onAstray: (position) =>
         probe.notice(`the replay differs from the recording at instruction ${position}, so later history is dropped`),
     });

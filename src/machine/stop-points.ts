@@ -18,6 +18,10 @@ export interface Watchpoint {
 
 export type StopPoint = Breakpoint | Watchpoint;
 
+export function isWatchpoint(point: StopPoint): point is Watchpoint {
+  return 'kind' in point;
+}
+
 const WATCHED: Record<WatchKind, number> = {
   read: Access.Read,
   write: Access.Write,
@@ -69,13 +73,13 @@ export class StopPoints {
   /** Takes every point out, so that code runs at full speed. Returns how to put back those not removed meanwhile. */
   lift(): () => void {
     for (const point of [...this.watchpoints, ...[...this.breakpoints.values()].flat()]) {
-      if ('kind' in point) this.removeWatchpoint(point);
+      if (isWatchpoint(point)) this.removeWatchpoint(point);
       else this.removeBreakpoint(point);
       this.lifted.add(point);
     }
     return () => {
       for (const point of this.lifted) {
-        if ('kind' in point) this.addWatchpoint(point);
+        if (isWatchpoint(point)) this.addWatchpoint(point);
         else this.addBreakpoint(point);
       }
       this.lifted.clear();

@@ -120,6 +120,24 @@ describeWith([...BINUTILS, ...TOOLS], 'the server in the past', () => {
     expect(core.debug.status.methodOfEntry).toBe(1);
   });
 
+  it('steps both ways through a reset that the guest has asked for, without making another', async () => {
+    const source = `ldr r0, =0x84000009 @ PSCI's SYSTEM_RESET
+      call: hvc #0
+      b .`;
+    const { client, at } = await debugAssembly(source, { board: 'virt', address: 0x40100000 });
+    await client.monitor('record start');
+    const pcs = [];
+    for (const packet of ['s', 's', 's', 'bs', 'bs', 's', 'bs', 'bs']) pcs.push((await client.resume(packet)).pc);
+    expect(pcs).toEqual([at.call, at._start, at.call, at._start, at.call, at._start, at.call, at._start]);
+    expect(await client.json('record')).toMatchObject({ position: 0, end: 3 });
+  });
+
+  it('refuses to run backwards in non-stop mode', async () => {
+    const { client } = await counted();
+    await client.ok('QNonStop:1');
+    expect(await client.request('bc')).toBe('E01');
+  });
+
   it('starts history anew at a reset', async () => {
     const { client, at } = await counted();
     await client.resume('bs');

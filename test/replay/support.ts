@@ -55,7 +55,11 @@ function hash(data) {
   return createHash('md5').update(data).digest('hex');
 }
 
-function plain(_, value) {
+/** A PTM keeps these up to date only if it sends them, and then the trace shows them. */
+const UNKEPT = ['startTime', 'startCycles'];
+
+function plain(key, value) {
+  if (UNKEPT.includes(key)) return undefined;
   if (ArrayBuffer.isView(value)) return hash(value);
   if (value instanceof Map || value instanceof Set) return [...value];
   return typeof value === 'bigint' ? `${value}` : value;

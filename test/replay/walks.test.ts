@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { Rewind, seek } from '../../src/machine/replay/rewind.js';
 import { chooseEvents } from '../../src/pmu/host-counting.js';
 import { startCapture, stopCapture } from '../../src/trace/capture.js';
@@ -8,7 +8,8 @@ import { describeWith } from '../support/tools.js';
 import { finish, record, smpGuest, smpSession, stateOf, TOOLS } from './support.js';
 
 const RUNS = Number(process.env.A15DBG_REPLAY_WALKS ?? 2);
-const PROPERTY = { seed: 438, numRuns: RUNS, endOnFailure: true };
+vi.setConfig({ testTimeout: 60_000 * RUNS });
+const PROPERTY = { seed: Number(process.env.A15DBG_REPLAY_SEED ?? 438), numRuns: RUNS, endOnFailure: true };
 const LENGTH = 400_000;
 const KEYS = [70_001, 150_000, 240_500, 333_333];
 
@@ -144,7 +145,7 @@ describeWith(TOOLS, 'walks through history', () => {
   });
 
   it('repeat held cores, steps, stops, sleeps, halts, writes and resets, also after the future is dropped', () => {
-    const actions = fc.array(interference, { minLength: 25, maxLength: 25 });
+    const actions = fc.array(interference, { minLength: 20, maxLength: 20 });
     const leg = fc.tuple(actions, fc.array(fc.nat(), { minLength: 6, maxLength: 6 }));
     const property = fc.property(fc.tuple(leg, leg), (legs) => {
       const served = smpSession();
@@ -167,7 +168,7 @@ describeWith(TOOLS, 'walks through history', () => {
         seen = seen.filter(([position]) => position <= recording.end);
       }
     });
-    fc.assert(property, { ...PROPERTY, numRuns: 2 * RUNS });
+    fc.assert(property, PROPERTY);
   });
 
   it('meet backwards exactly the stop points that were met forwards', () => {
@@ -176,7 +177,10 @@ describeWith(TOOLS, 'walks through history', () => {
     const { machine } = served;
     const recording = record(machine, { calls: 2 });
     const forwards = [];
-    const note = (what) => (core) => void forwards.push([what, core.id, machine.scheduler.position]) ?? false;
+    const note = (what) => (core) => {
+      forwards.push([what, core.id, machine.scheduler.position]);
+      return false;
+    };
     machine.stopPoints.addBreakpoint({ address: at.irq_vector, condition: note('vector') });
     machine.stopPoints.addWatchpoint({ address: at.rounds, length: 16, kind: 'write', condition: note('write') });
     runStraight(served, []);

@@ -8,7 +8,7 @@ import { PageJournal, type Undo } from './page-journal.js';
 /** Milliseconds of running between two checkpoints, which is what it takes to get from one to the next again. */
 const enum Span {
   Shortest = 16,
-  Longest = 64,
+  Longest = 56,
   /** Old checkpoints are thinned out up to this, to save memory. */
   Thinned = 256,
 }
@@ -16,9 +16,11 @@ const enum Span {
 /** Between `Shortest` and `Longest`, a span lasts this many times what its checkpoint costs. */
 const WORK_PER_COST = 8;
 /** For a page's copy, and the TLB misses that go with it. */
-const MS_PER_PAGE = 0.002;
+const MS_PER_PAGE = 0.004;
 /** The newest checkpoints are not thinned, since steps backwards start from them. */
 const DENSE = 4;
+/** Thinning starts well under the limit, because memory that is used again costs far less time than new memory. */
+const THINNING_BYTES = 64 * 2 ** 20;
 /** A span ends once it fills this part of the limit, because memory is freed by whole spans. */
 const LARGEST_SHARE = 1 / 4;
 
@@ -43,6 +45,7 @@ export class Checkpoints {
   private readonly list: Checkpoint[] = [];
   private snapshotBytes = 0;
   private lastCost = 0;
+  private mayThin = false;
   private logBytesAtLast = 0;
 
   constructor(
@@ -94,6 +97,7 @@ export class Checkpoints {
     this.list.push({ position: scheduler.position, snapshot, cursor: this.log.mark(), undo, work: 0, bytes });
     this.snapshotBytes += bytes;
     this.logBytesAtLast = this.log.bytes;
+    this.mayThin = true;
     this.lastCost = this.now() - started;
   }
 
@@ -111,10 +115,12 @@ export class Checkpoints {
   /** Gets under the limit: first by thinning, and then by forgetting the oldest history if `mayForget`. */
   trim(mayForget: boolean): void {
     const { list } = this;
-    for (let index = 1; this.bytes > this.limit && index < list.length - DENSE;) {
+    const comfortable = Math.min(this.limit / 2, THINNING_BYTES);
+    for (let index = 1; this.mayThin && this.bytes > comfortable && index < list.length - DENSE;) {
       if (list[index - 1].work + list[index].work > Span.Thinned) index++;
       else this.thin(index);
     }
+    this.mayThin = false;
     while (mayForget && this.bytes > this.limit && list.length > 1) {
       this.journal.discard(this.remove(0).undo);
       this.log.forgetBefore(list[0].cursor);

@@ -10,7 +10,7 @@ import { isRequested, runEnd } from './run-end.js';
 export interface RecordingOptions {
   /** Bytes that history may take. */
   readonly limit: number;
-  /** The host's time in milliseconds, which decides only when checkpoints are taken. */
+  /** The host's running time in milliseconds, which decides only when checkpoints are taken. */
   readonly now: () => number;
   /** A replay has not repeated the run, so the history after `position` has been dropped. */
   readonly onAstray: (position: number) => void;
@@ -157,7 +157,10 @@ export class Recording implements GateKeeper {
       events.push(...result.events.filter(concernsDebugger));
       // A step that raised another event raised none of its own.
       const stepped = steps.find(({ core }) => core.state.attempted > attempted[core.id]);
-      if (stepped && events.length === 0 && result.events.length > 0) events.push({ kind: 'step', core: stepped.core });
+      if (!stepped || events.length > 0 || result.events.length === 0) continue;
+      // It includes the reset that it has asked for.
+      while (this.log.next?.kind === 'change') this.play({ instructions: 0 });
+      events.push({ kind: 'step', core: stepped.core });
     }
     stopPoints.filter = undefined;
     return { reason: events.length > 0 ? 'stopped' : 'limit', events, instructions: this.position - started };

@@ -1,5 +1,5 @@
 import type { Core } from '../../cpu/core.js';
-import type { StopPoint } from '../stop-points.js';
+import { isWatchpoint, type StopPoint } from '../stop-points.js';
 import type { Recording } from './recording.js';
 
 /** Instructions between two chances for the caller to do something else. */
@@ -138,7 +138,7 @@ export class Rewind<Hit> {
       const { position } = scheduler;
       found = {
         hit,
-        place: 'kind' in point ? { position: position + 1, side: 'after' } : { position, side: 'before' },
+        place: isWatchpoint(point) ? { position: position + 1, side: 'after' } : { position, side: 'before' },
       };
     });
     return found;
