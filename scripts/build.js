@@ -2,21 +2,17 @@
 // Bundling inlines const enums across files, which the emulator's speed depends on, and shortens start-up.
 import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import process from 'node:process';
 
-const LIBRARY = 'server/api/index.ts';
-
 process.chdir(resolve(import.meta.dirname, '..'));
 const declarations = !process.argv.includes('--no-declarations');
-const hasLibrary = existsSync(LIBRARY);
 if (declarations) rmSync('dist', { recursive: true, force: true });
 
-const entries = { a15dbg: 'server/cli/main.ts', ...(hasLibrary && { index: LIBRARY }) };
 await build({
-  entryPoints: entries,
+  entryPoints: { a15dbg: 'server/cli/main.ts', index: 'server/api/index.ts' },
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -27,7 +23,12 @@ await build({
   logLevel: 'warning',
 });
 
-if (declarations && hasLibrary) {
+if (declarations) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--project', 'tsconfig.types.json'], { stdio: 'inherit' });
+  // The library's types stand alone, so the declarations of what lies behind it are not shipped.
+  const internal = readdirSync('dist/types/server').filter((name) => name !== 'api');
+  for (const folder of ['src', ...internal.map((name) => `server/${name}`)]) {
+    rmSync(`dist/types/${folder}`, { recursive: true });
+  }
 }

@@ -26,6 +26,8 @@ export interface SessionOptions extends ProgramOptions, Partial<MachineConfigura
   readonly idle?: IdlePolicy;
   /** Standard output and standard error unless given. */
   readonly output?: OutputSink;
+  /** False leaves the process's V8 flags alone. */
+  readonly tuneV8?: boolean;
 }
 
 const DEFAULT_MEMORY = 2 ** 30;
@@ -47,12 +49,12 @@ export class Session {
   private program: Program;
   private commandLine: string;
 
-  constructor(private readonly options: SessionOptions = {}) {
+  constructor(private options: SessionOptions = {}) {
     this.files = new Files(options.filesDir ?? '.');
     this.output = new Output(options.output ?? ((bytes, stream) => process[stream].write(bytes)));
     this.program = new Program(options);
     this.commandLine = this.commandLineWith(options.args ?? []);
-    tuneV8();
+    if (options.tuneV8 ?? true) tuneV8();
     const machine = (this.machine = new Machine(configurationOf(options, this.program)));
     this.semihosting = new Semihosting(this);
     machine.semihosting = (core) => this.semihosting.serve(core);
@@ -93,12 +95,13 @@ export class Session {
    */
   restart(args?: readonly string[]): boolean {
     if (this.program.empty) return false;
-    const program = new Program(this.options);
-    program.placeIn(this.machine);
-    this.program = program;
-    if (args) this.commandLine = this.commandLineWith(args);
-    this.reboot();
+    this.startProgram(this.options, args);
     return true;
+  }
+
+  /** As `restart`, with another image. */
+  load(image: string): void {
+    this.startProgram({ ...this.options, image }, this.options.args ?? []);
   }
 
   /** Resets the machine and starts the program as it was last read. Without one, RAM is kept and `entry` runs. */
@@ -140,6 +143,15 @@ export class Session {
     this.output.flush();
     this.semihosting.closeFiles();
     log('engine statistics: %O', this.machine.engine.statistics);
+  }
+
+  private startProgram(options: SessionOptions, args: readonly string[] | undefined): void {
+    const program = new Program(options);
+    program.placeIn(this.machine);
+    this.options = options;
+    this.program = program;
+    if (args) this.commandLine = this.commandLineWith(args);
+    this.reboot();
   }
 
   private reset(heapStart: number | undefined, start: () => void): void {

@@ -25,14 +25,11 @@ function expectToWorkWhenInstalled(specifier) {
   expect(output).toBe(DEMO_OUTPUT);
   expect(readdirSync(installed)).not.toContain('test');
   expect(existsSync(join(installed, 'examples/demo/demo.c'))).toBe(true);
-  if (!existsSync(join(ROOT, 'server/api/index.ts'))) return;
-  const script = "console.log(Object.keys(await import('a15dbg')).length)";
-  expect(Number(run(folder, process.execPath, '--input-type=module', '--eval', script))).toBeGreaterThan(0);
-  writeFileSync(
-    join(folder, 'user.ts'),
-    "import * as library from 'a15dbg';\nexport const names = Object.keys(library);",
-  );
-  run(folder, join(ROOT, 'node_modules/.bin/tsc'), '--noEmit', '--strict', '--module', 'nodenext', 'user.ts');
+  // With no types of Node's, and with the package's own declarations checked too.
+  cpSync(join(ROOT, 'test/package/user.ts'), join(folder, 'user.ts'));
+  run(folder, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'user.ts');
+  expect(run(folder, process.execPath, 'user.js')).toBe(`${DEMO_OUTPUT}exit 0\nfalse\n`);
+  expect(existsSync(join(installed, 'examples/library/debug.test.ts'))).toBe(true);
 }
 
 it('works when installed from npm pack', () => {
