@@ -18,6 +18,10 @@ const HCR_TRANSLATION = Hcr.VM | Hcr.PTW | Hcr.DC | Hcr.TGE;
 const TTBCR_A1 = 1 << 22;
 const SETTINGS_PER_REGIME = 6;
 
+function clearBlock(fast: FastTlb, address: number, shift: number): void {
+  fast.clearRange((address & (-1 << shift)) >>> 0, (address | ~(-1 << shift)) >>> 0);
+}
+
 /** Translates one core's virtual addresses, and keeps its TLBs true to its registers. */
 export class Translator {
   regime: Regime = 'secure';
@@ -97,7 +101,7 @@ export class Translator {
     for (const fast of this.fastTlbs[regime]) {
       if (address === undefined && asid !== undefined) fast.clearNonGlobal();
       else if (address === undefined || shift === 32) fast.clear();
-      else fast.clearRange((address & (-1 << shift)) >>> 0, (address | ~(-1 << shift)) >>> 0);
+      else clearBlock(fast, address, shift);
     }
   }
 
@@ -132,6 +136,8 @@ export class Translator {
     if (fault) return fault;
     if (this.cache.full) this.reset();
     this.cache.add(this.tag, this.asid, address, whole);
+    // A global entry hides the stale entries of every ASID that it overlaps.
+    if (whole.global) for (const fast of this.fastTlbs[this.regime]) clearBlock(fast, address, whole.shift);
     return whole;
   }
 
