@@ -46,7 +46,8 @@ export class Scenario {
   readonly thumb: boolean;
   private readonly start: number;
   private readonly length: number;
-  private readonly devices;
+  /** The mappings that the code aims at. */
+  readonly devices;
 
   constructor(
     private readonly machine,

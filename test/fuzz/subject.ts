@@ -47,7 +47,8 @@ export class Subject {
       rounds.push({ stops, cores: machine.cores.map(({ pc, cpsr, instructions }) => ({ pc, cpsr, instructions })) });
       if (round < ROUNDS - 1) for (const core of machine.cores) scenario.restart(core);
     }
-    return { rounds, output: this.output, memory: this.writtenPages(), tracked: this.trackedState() };
+    const devices = scenario.devices.map(({ base }) => this.registersAt(base));
+    return { rounds, devices, output: this.output, memory: this.writtenPages(), tracked: this.trackedState() };
   }
 
   /** Takes back all writes to memory since the last case began, and restores `snapshot`. */
@@ -96,6 +97,12 @@ export class Subject {
 
   private page(host) {
     return Buffer.from(this.machine.arena.bytes.subarray(host, host + Page.Size));
+  }
+
+  /** Shows state that should be tracked but is not. */
+  private registersAt(base) {
+    const requester = { secure: true, privileged: true, peek: true };
+    return Array.from({ length: Page.Size / 4 }, (_, n) => this.machine.bus.read(base + 4 * n, 4, requester));
   }
 
   private writtenPages() {
