@@ -1,6 +1,6 @@
 import { Auxcr, Control } from './layout.js';
 import { Waypoint } from './log.js';
-import { PacketWriter, type Sink } from './packet-writer.js';
+import { BATCH, PacketWriter, type Sink } from './packet-writer.js';
 import { Atoms, Header, LONGEST_SILENT_BLOCK, Reason, Status, TracedException } from './protocol.js';
 
 /** What trace says about the state in which code runs. */
@@ -62,6 +62,15 @@ export class FlowEncoder {
     this.writer.configure(control);
   }
 
+  get predictsReturns(): boolean {
+    return (this.control & Control.ReturnStack) !== 0;
+  }
+
+  /** The writer's length below which neither a sync nor a delivery is due. */
+  get plainLimit(): number {
+    return this.syncPeriod === 0 ? BATCH : Math.min(BATCH, this.syncPeriod - this.writer.state.sinceSync);
+  }
+
   /** Starts a new stream, which will open with an A-sync. */
   open(): void {
     this.state.aligned = this.state.timestampWanted = false;
@@ -90,7 +99,7 @@ export class FlowEncoder {
     const { state, writer, control } = this;
     this.reach(flags, location);
     if (flags & Waypoint.Skipped) writer.atom(1, this.cycles);
-    else if (flags & Waypoint.Indirect && control & Control.ReturnStack && next === state.link && next !== 0) {
+    else if (flags & Waypoint.Indirect && this.predictsReturns && next === state.link && next !== 0) {
       state.link = 0;
       writer.atom(0, this.cycles);
     } else if (flags & Waypoint.Indirect || control & Control.BranchBroadcast) writer.branch(next, this.cycles);

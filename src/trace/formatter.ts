@@ -66,6 +66,24 @@ export function format(
   }
 }
 
+/** How many bytes of one source fill a frame. */
+export const FRAME_PAYLOAD = 14;
+/** Bit 0 of the two even bytes of a word. */
+const LOW_BITS = 0x00010001;
+
+/** As `format` for a whole frame, a word at a time: from `bytes` at `from` to the four words at `to`. */
+export function formatFrame(source: number, bytes: DataView, from: number, words: Int32Array, to: number): void {
+  const first = bytes.getInt32(from, true) << 8;
+  const second = bytes.getInt32(from + 3, true);
+  const third = bytes.getInt32(from + 7, true);
+  const last = bytes.getInt32(from + 10, true) >>> 8;
+  const low = (first & LOW_BITS) | ((second & LOW_BITS) << 2) | ((third & LOW_BITS) << 4) | ((last & LOW_BITS) << 6);
+  words[to] = (first & ~LOW_BITS) | (source << 1) | 1;
+  words[to + 1] = second & ~LOW_BITS;
+  words[to + 2] = third & ~LOW_BITS;
+  words[to + 3] = (last & ~LOW_BITS) | ((low | (low >> 15)) << 24);
+}
+
 const PADDING = new Uint8Array(1);
 
 export function padFrame(state: FormatterState, frameDone: () => void): void {

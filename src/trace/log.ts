@@ -61,8 +61,8 @@ export const enum Waypoint {
   ArmEret = 1 << 6,
 }
 
-/** A packed word of atoms is handed over when it has this many. */
-export const PACKED_ATOMS = 26;
+/** A packed word of atoms is handed over when it has this many. With five more it is still a positive word. */
+export const PACKED_ATOMS = 25;
 
 /** The most instructions in a slice that is traced. The log has room for a record each, so no code checks for that. */
 export const LOG_RECORDS = 1 << 15;

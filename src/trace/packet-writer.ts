@@ -1,4 +1,5 @@
 import { contextIdBytes, Control } from './layout.js';
+import { joinAtoms, leftoverAtoms, putAddress, putAtoms, putFullAtoms } from './packet-bytes.js';
 import { A_SYNC, Atoms, Byte, ExceptionByte, Header, Reason, Status, type TracedException } from './protocol.js';
 
 /** Takes bytes of one trace source. */
@@ -22,13 +23,17 @@ export interface WriterState {
 const CAPACITY = 4096;
 /** More than the packets of one waypoint or exception take. */
 const RESERVE = 256;
+/** Past this length, packets are delivered. */
+export const BATCH = CAPACITY - RESERVE;
 const TIMESTAMP_BYTES = 9;
 
 /** Encodes PFT packets, each in its shortest form. */
 export class PacketWriter {
   readonly state: WriterState = { atoms: Atoms.None, address: 0, status: 0, timestamp: -1, cycles: 0, sinceSync: 0 };
-  private readonly bytes = new Uint8Array(CAPACITY);
-  private length = 0;
+  /** The packets that have not been delivered. */
+  readonly view = new DataView(new ArrayBuffer(CAPACITY));
+  length = 0;
+  private readonly bytes = new Uint8Array(this.view.buffer);
   private cycleAccurate = false;
   private idBytes = 0;
 
@@ -53,7 +58,7 @@ export class PacketWriter {
   }
 
   makeRoom(): void {
-    if (this.length > CAPACITY - RESERVE) this.deliver();
+    if (this.length > BATCH) this.deliver();
   }
 
   aSync(): void {
@@ -81,24 +86,17 @@ export class PacketWriter {
     if (state.atoms >= 1 << Atoms.PerByte) this.flushAtoms();
   }
 
-  /** Up to 26 atoms under a leading 1, without cycle counts. */
+  /** A packed word of atoms, without cycle counts. */
   atoms(added: number): void {
-    const { state } = this;
-    let count = 31 - Math.clz32(added);
-    const all = ((state.atoms - 1) << count) + added;
-    count = 31 - Math.clz32(all);
-    while (count >= Atoms.PerByte) {
-      count -= Atoms.PerByte;
-      this.put(Header.Atom | (2 << Atoms.PerByte) | (((all >> count) & ((1 << Atoms.PerByte) - 1)) << 1));
-    }
-    state.atoms = (1 << count) | (all & ((1 << count) - 1));
+    const { state, length } = this;
+    const all = joinAtoms(state.atoms, added);
+    this.length = putFullAtoms(this.view, length, all);
+    state.atoms = leftoverAtoms(all, this.length - length);
   }
 
   flushAtoms(): void {
-    const { state } = this;
-    if (state.atoms === Atoms.None) return;
-    this.put(Header.Atom | (state.atoms << 1));
-    state.atoms = Atoms.None;
+    this.length = putAtoms(this.view, this.length, this.state.atoms);
+    this.state.atoms = Atoms.None;
   }
 
   branch(target: number, cycles: number): void {
@@ -161,22 +159,8 @@ export class PacketWriter {
   }
 
   private putAddress(location: number, extended: boolean): void {
-    const { state } = this;
-    const thumb = location & 1;
-    const changed = location ^ state.address;
-    const bits = location >>> (2 - thumb);
-    // Forms of one to four bytes hold 6, 12, 19 and 26 bits.
-    const differing = extended || changed & 1 ? 32 : 32 - Math.clz32(changed >>> (2 - thumb));
-    const first = ((bits & Byte.ShortPayload) << 1) | 1;
-    state.address = location;
-    if (differing <= 6) return this.put(first);
-    this.put(first | Byte.More);
-    let shift = 6;
-    for (; shift < 27; shift += 7) {
-      if (differing <= shift + 6) return this.put((bits >>> shift) & Byte.ShortPayload);
-      this.put((bits >>> shift) | Byte.More);
-    }
-    this.put((bits >>> shift) | (thumb ? Byte.Thumb : Byte.Arm) | (extended ? Byte.Extended : 0));
+    this.length = putAddress(this.view, this.length, location, this.state.address, extended);
+    this.state.address = location;
   }
 
   /** The cycles since the last count. `header` has the other bits of the first byte. */

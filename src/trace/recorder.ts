@@ -6,6 +6,7 @@ import { State } from '../cpu/state-layout.js';
 import { legalLocation } from '../engine/interpreter/evaluator.js';
 import { FlowEncoder } from './flow-encoder.js';
 import { Detail, Entry, LOG_BYTES, TraceWord, Waypoint } from './log.js';
+import { encodePacked } from './packed-records.js';
 import type { Sink } from './packet-writer.js';
 import { Atoms, type Reason, Status, TracedException } from './protocol.js';
 import type { Conditions, Resources } from './resources.js';
@@ -183,10 +184,7 @@ export class Recorder {
     const { log, encoder } = this;
     if (encoder.state.status & Status.Prohibited)
       return encoder.skipTo(legalLocation(log[end - Entry.Words + Entry.Next]));
-    for (let at = 0; at < end; at += Entry.Words) {
-      encoder.directBranches(log[at + Entry.Atoms], log[at + Entry.Link], log[at + Entry.Start]);
-      encoder.waypoint(log[at + Entry.Flags], log[at + Entry.Address], legalLocation(log[at + Entry.Next]));
-    }
+    encodePacked(encoder, log, end);
   }
 
   private drainTimed(end: number): void {

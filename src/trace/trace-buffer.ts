@@ -1,6 +1,15 @@
 import type { Machine } from '../machine/machine.js';
 import { Page } from '../memory/arena.js';
-import { emptyFormatter, format, type FormatterState, Frame, padFrame, SourceId } from './formatter.js';
+import {
+  emptyFormatter,
+  format,
+  formatFrame,
+  type FormatterState,
+  Frame,
+  FRAME_PAYLOAD,
+  padFrame,
+  SourceId,
+} from './formatter.js';
 import { EtbStatus, Ffcr } from './layout.js';
 
 export const DEFAULT_BUFFER_SIZE = 16 << 20;
@@ -8,6 +17,8 @@ export const SMALLEST_BUFFER = 4096;
 export const LARGEST_BUFFER = 128 << 20;
 
 const FRAME_WORDS = Frame.Size / 4;
+/** Fewer bytes than this are not worth formatting by whole frames. */
+const SHORTEST_BATCH = 128;
 const TRIGGER_MARK = new Uint8Array(1);
 /** Ends trace that is not in frames, before the zeros that fill the last word. */
 const END_MARK = Uint8Array.of(1, 0, 0, 0);
@@ -82,7 +93,9 @@ export class TraceBuffer {
       this.put(source, bytes.subarray(done), 1);
       if (!this.countsDown) this.triggerEvent();
     }
-    if (this.capturing) this.put(source, done === 0 ? bytes : bytes.subarray(done), length - done);
+    if (!this.capturing) return;
+    if (done === 0 && this.formats && length >= SHORTEST_BATCH) done = this.putFrames(source, bytes, length);
+    this.put(source, done === 0 ? bytes : bytes.subarray(done), length - done);
   }
 
   setEnabled(enabled: boolean): void {
@@ -149,6 +162,22 @@ export class TraceBuffer {
     return (this.state.status & (EtbStatus.Triggered | EtbStatus.AcqComp)) === EtbStatus.Triggered;
   }
 
+  /** Stores as many whole frames as there are bytes for, and returns how many bytes that took. */
+  private putFrames(source: number, bytes: Uint8Array, length: number): number {
+    const { formatter, state, ram } = this;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, length);
+    let done = formatter.used === 0 ? 0 : Frame.Auxiliary - formatter.used - +(formatter.source !== source);
+    // A change of source that fills the frame begins another.
+    if (formatter.used !== 0 && done === 0) done = FRAME_PAYLOAD;
+    this.put(source, bytes, done);
+    for (; done + FRAME_PAYLOAD <= length && state.writePointer % FRAME_WORDS === 0; done += FRAME_PAYLOAD) {
+      this.announce();
+      formatFrame(source, view, done, ram, state.writePointer);
+      this.advance(FRAME_WORDS);
+    }
+    return done;
+  }
+
   private put(source: number, bytes: Uint8Array, length: number): void {
     if (this.formats) return format(this.formatter, source, bytes, length, this.storeFrame);
     const { formatter } = this;
@@ -189,12 +218,20 @@ export class TraceBuffer {
   }
 
   private store(word: number): void {
-    const { state } = this;
-    const page = state.writePointer >> (Page.Shift - 2);
+    this.announce();
+    this.ram[this.state.writePointer] = word;
+    this.advance(1);
+  }
+
+  private announce(): void {
+    const page = this.state.writePointer >> (Page.Shift - 2);
     if (page !== this.announced) this.machine.bus.willWrite(this.host + page * Page.Size, Page.Size);
     this.announced = page;
-    this.ram[state.writePointer] = word;
-    if (++state.writePointer < state.depth) return;
+  }
+
+  private advance(words: number): void {
+    const { state } = this;
+    if ((state.writePointer += words) < state.depth) return;
     state.writePointer = 0;
     state.status |= EtbStatus.Full;
   }

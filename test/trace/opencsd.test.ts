@@ -52,7 +52,7 @@ function traced(
   program?.(ptmPort(machine), machine);
   for (let left = length; left > 0; left -= slice) {
     machine.run({ instructions: Math.min(slice, left) });
-    if (slice < length) machine.trace.contents();
+    if (slice < length && left > length - LENGTH) machine.trace.contents();
   }
   return session;
 }
@@ -76,6 +76,11 @@ describeWith(TOOLS, 'OpenCSD and our decoder find exactly the instructions execu
     expectSameAddresses(decode(session).cores[0], executed()[0]);
     expectSameBytes(session, traced(OPTIONS[name], { engine: 'compiler' }));
     expectSameBytes(session, traced(OPTIONS[name], { engine: 'auto', slice: 37 }));
+  });
+
+  it('in batches as large as a slice, with the bytes of small ones', () => {
+    const setup = { engine: 'compiler', length: 100_000 };
+    expectSameBytes(traced({ returnStack: true }, setup), traced({ returnStack: true }, { ...setup, slice: 250 }));
   });
 
   it('with every kind of packet and exception', () => {

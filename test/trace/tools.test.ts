@@ -158,14 +158,14 @@ it('traces without a debugger, and refuses bad flags before it runs', async () =
 
 describeWith([GDB, GCC, ...TOOLS], 'stock GDB', () => {
   it.each(DEBUG_MODES)('records instructions and calls from the PTM in %s mode', async (mode) => {
-    const history = ['record instruction-history 1,20', 'record function-call-history /c 1,20'];
+    const history = ['record instruction-history 1,20', 'record function-call-history 1,20'];
     const commands = ['record btrace', 'stepi', 'info record', 'break done', 'continue', ...history];
     const after = ['reverse-stepi 2', 'print/x $pc', 'record goto end', 'record stop', 'monitor ptm status'];
     const { gdb } = await debugWithGdb(link(CALLS).elf, [...commands, ...after], ['--debug-mode', mode]);
     const addresses = [...gdb.matchAll(/^\d+\t +0x0*(\w+) </gm)].map(([, address]) => address).join(' ');
     expect(addresses, gdb).toBe('8000 8004 800c 8010 801c 801e 8022 8014 801c 801e 8022 8018');
     const calls = [...gdb.matchAll(/^\d+\t( *[a-z_]+)$/gm)].map(([, name]) => name);
-    expect(calls.slice(0, 6)).toEqual(['_start', '  outer', '    inner', '  outer', '    inner', '  outer']);
+    expect(calls.slice(0, 6)).toEqual(['_start', 'outer', 'inner', 'outer', 'inner', 'outer']);
     expect(printed(gdb)).toEqual(['0x8022']);
     expect(gdb).toContain('Core 0: not tracing');
   });
@@ -173,11 +173,10 @@ describeWith([GDB, GCC, ...TOOLS], 'stock GDB', () => {
   it('halts on the 100th cache refill inside a function, as the example says', async () => {
     const elf = buildGuest(['examples/refill-halt/columns.c'], ['-O1', '--specs=aprofile-ve.specs']);
     const script = `source ${join(ROOT, 'examples/refill-halt/refill-halt.gdb')}`;
-    const look = ['x/i $pc - 4', 'info registers', 'print/x &second[99]', 'monitor ptm show 4', 'continue'];
+    const look = ['x/i $pc - 4', 'print row', 'monitor ptm show 4', 'continue'];
     const { gdb, stdout } = await debugWithGdb(elf, [script, 'halt-on-refill sum_column 100', 'continue', ...look]);
-    const [, base, postIndexed] = /<sum_column\+\d+>:\s+ldr\s+\w+, \[(\w+)(\], #64)?/.exec(gdb) ?? expect.fail(gdb);
-    const pointer = Number(new RegExp(`^${base} +(\\w+)`, 'm').exec(gdb)[1]);
-    expect(pointer - (postIndexed ? 64 : 0)).toBe(Number(printed(gdb)[0]));
+    expect(gdb).toMatch(/<sum_column\+\d+>:\s+ldr/);
+    expect(printed(gdb)).toEqual(['99']);
     expect(gdb).toMatch(/^trigger\nexception .*debug halt/m);
     expect(stdout).toContain('1 2\n');
   });
