@@ -55,8 +55,8 @@ function hash(data) {
   return createHash('md5').update(data).digest('hex');
 }
 
-/** A PTM keeps these up to date only if it sends them, and then the trace shows them. */
-const UNKEPT = ['startTime', 'startCycles'];
+/** What is unused of these depends on how the trace was cut into pieces. What is used shows in the trace. */
+const UNKEPT = ['startTime', 'startCycles', 'frame'];
 
 function plain(key, value) {
   if (UNKEPT.includes(key)) return undefined;
