@@ -13,6 +13,7 @@ export const MAX_LINE_LENGTH = 4096;
 export function executeLine(line: string, context: MonitorContext): string {
   try {
     if (line.length > MAX_LINE_LENGTH) throw new InputError(`the line is longer than ${MAX_LINE_LENGTH} characters`);
+    if (line.includes('\0')) throw new InputError('the line has a NUL byte; send UTF-8, not UTF-16');
     const words = splitWords(line);
     const wantsJson = takeOption(words, '--json', 0) !== undefined;
     const { text, json } = runWords(words, withChosenCore(words, context));

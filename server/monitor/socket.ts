@@ -4,6 +4,7 @@ import type { Probe } from '../probe/probe.js';
 import { executeLine, MAX_LINE_LENGTH } from './execute.js';
 
 const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
 /** Room for a line of the greatest length in any UTF-8. */
 const MAX_LINE_BYTES = 4 * MAX_LINE_LENGTH;
 
@@ -27,7 +28,7 @@ class MonitorSocket implements Protocol {
 
   serveNext(): boolean {
     const { channel, pending, probe } = this;
-    const end = pending.indexOf(LINE_FEED);
+    const end = pending.findIndex((byte) => byte === LINE_FEED || byte === CARRIAGE_RETURN);
     if (end < 0) {
       if (pending.length <= MAX_LINE_BYTES) return false;
       channel.write(`error: the line is longer than ${MAX_LINE_LENGTH} characters\n`);
@@ -37,7 +38,8 @@ class MonitorSocket implements Protocol {
     const line = pending.toString('utf8', 0, end).trim();
     this.pending = pending.subarray(end + 1);
     const { session, machine } = probe;
-    if (line) channel.write(executeLine(line, { session, machine, probe, core: machine.cores[0], gdb: undefined }));
+    if (line === '' || line.startsWith('#')) return true;
+    channel.write(executeLine(line, { session, machine, probe, core: machine.cores[0], gdb: undefined }));
     return true;
   }
 

@@ -11,6 +11,8 @@ export function splitWords(line: string): string[] {
 
 /** Removes `option` and the `count` words after it from `words`. Returns those words, if the option is there. */
 export function takeOption(words: string[], option: string, count: number): string[] | undefined {
+  const joined = words.findIndex((word) => word.toLowerCase().startsWith(`${option}=`));
+  if (joined >= 0 && count === 1) return [words.splice(joined, 1)[0].slice(option.length + 1)];
   const index = words.findIndex((word) => word.toLowerCase() === option);
   if (index < 0) return undefined;
   const values = words.splice(index, count + 1).slice(1);

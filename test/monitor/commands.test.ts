@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { MAX_LINE_LENGTH } from '../../server/monitor/execute.js';
 import { matchUsage, splitWords } from '../../server/monitor/syntax.js';
 import { MONITOR_COMMANDS } from '../../server/monitor/table.js';
+import { DEMO } from '../support/image-files.js';
 import { closing, monitorSocket, openSocket, RemoteClient, wordHex } from '../support/remote.js';
 import { serveInProcess, until } from '../support/served.js';
 
@@ -50,6 +51,21 @@ describe('monitor commands', () => {
     expect((await client.json('reg mpidr')).value).toBe(0x80000001);
   });
 
+  it('takes the spellings of GDB and of the command line', async () => {
+    const { client } = await connect({ cores: 2 });
+    expect((await client.json('reg $MPIDR --CORE=1')).value).toBe(0x80000001);
+    expect((await client.json('catch secure:svc,hyp:hvc, hyp:irq')).catches).toEqual([
+      'secure:svc',
+      'hyp:hvc',
+      'hyp:irq',
+    ]);
+  });
+
+  it('translates a symbol', async () => {
+    const { client } = await connect({ image: DEMO, board: 'vexpress-a15' });
+    expect(await client.monitor('translate _start')).toContain('0x80000020 -> 0x80000020');
+  });
+
   it('writes 64-bit registers, and each copy of a banked one', async () => {
     const { client } = await connect();
     expect((await client.json('reg VTTBR 0x00ab001234560000')).value).toBe('0x00ab001234560000');
@@ -76,6 +92,8 @@ describe('monitor commands', () => {
     ['reg r0 1 --core 1', '--core must be at most 0'],
     ['reg r0 --core', '--core needs a value'],
     ['reg cpsr 0', 'there is no mode 0x00'],
+    ['translate nowhere', "ADDR must be an address or a symbol, not 'nowhere'"],
+    ['r\0e\0g\0', 'the line has a NUL byte; send UTF-8, not UTF-16'],
     ['apb read 2', 'OFFSET must be a multiple of 4'],
     ['apb', 'usage: apb read OFFSET, or apb write OFFSET VALUE'],
   ])('refuses `%s` with the cause', async (line, cause) => {
@@ -121,7 +139,7 @@ describe('the monitor socket', () => {
 
   it('answers all that a script sends before it closes, whatever its line ends', async () => {
     const { monitorPort } = await serveInProcess();
-    const script = `\ufeffreg r0 7\r\n\r\n${'reg r0\n'.repeat(3000)}reg r0`;
+    const script = `\ufeffreg r0 7\r\n\r\n# a note\nreg r0\r${'reg r0\n'.repeat(2999)}reg r0`;
     expect(await exchange(monitorPort, script)).toBe('r0 = 0x00000007\n'.repeat(3002));
   });
 

@@ -19,8 +19,8 @@ socket that \`--monitor-port\` opens.
 - A failure prints one line, \`error: \` and the cause, with \`--json\` too.
 
 The socket serves commands while the machine runs. It has no prompt, so a script should use \`--json\` and read one line
-for each command. Lines end with LF or CRLF and have at most ${MAX_LINE_LENGTH} characters; empty ones get no answer. A
-connection that opens like an HTTP request is dropped.
+for each command. Lines are UTF-8, end with LF, CRLF or CR and have at most ${MAX_LINE_LENGTH} characters. Empty ones, and those
+that start with \`#\`, get no answer. A connection that opens like an HTTP request is dropped.
 
 ## Commands
 

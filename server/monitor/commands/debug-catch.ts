@@ -41,7 +41,8 @@ export const CATCH_COMMANDS: readonly MonitorCommand[] = [
       `A VECTOR is one of ${VECTORS}, in every table that has it; one of the tables ${TABLES}; ` +
       'TABLE:VECTOR; a field of DBGVCR; all; or none.',
     run: (args, { core, probe }) => {
-      const mask = args.list('VECTOR').reduce((others, name) => others | bitsNamed(name), 0);
+      const names = args.list('VECTOR').flatMap((word) => word.match(/[^,]+/g) ?? [word]);
+      const mask = names.reduce((others, name) => others | bitsNamed(name), 0);
       if (args.has('VECTOR')) probe.change(() => writeRegister(core, DBGVCR, mask));
       const catches = caughtVectors(core);
       const active = core.debug.debugMode !== 'none';

@@ -40,7 +40,7 @@ export const REGISTER_COMMANDS: readonly MonitorCommand[] = [
       'Reading has no side effect and ignores locks. `NAME_S` and `NAME_NS` are the copies of a banked register. ' +
       'In JSON, a value of more than 32 bits is a hex string.',
     run(args, { core, probe }) {
-      const register = registerNamed(args.text('NAME'));
+      const register = registerNamed(args.text('NAME').replace(/^\$/, ''));
       if (!register) throw new InputError(`unknown register '${args.text('NAME')}'`);
       if (args.has('VALUE')) {
         writeRegisters(probe, core, [[register, args.bigint('VALUE', (1n << BigInt(8 * register.bytes)) - 1n)]]);

@@ -1,5 +1,6 @@
 import { hex } from '../../../src/bits.js';
 import { describeMappings, describeWalk, type MappingProperties } from '../../../src/memory/describe.js';
+import { parsePlace } from '../../trace/options.js';
 import type { MonitorCommand } from '../command.js';
 
 const MOST_RANGES = 10_000;
@@ -19,9 +20,9 @@ function describeSize(bytes: number): string {
 export const TRANSLATION_COMMANDS: readonly MonitorCommand[] = [
   {
     usage: 'translate ADDR',
-    summary: "Walks the core's translation tables for an address, step by step.",
-    run(args, { core }) {
-      const address = args.number('ADDR');
+    summary: "Walks the core's translation tables for an address or a symbol, step by step.",
+    run(args, { core, session }) {
+      const address = parsePlace('ADDR', args.text('ADDR'), session.symbols);
       const walk = describeWalk(core, address);
       const { regime, format, steps, mapping, fault } = walk;
       const text = [
