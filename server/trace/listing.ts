@@ -1,7 +1,7 @@
 import { hex } from '../../src/bits.js';
 import type { SymbolTable } from '../../src/machine/images/symbols.js';
 import type { FlowEvent } from '../../src/trace/decode/flow-decoder.js';
-import { Reason, Status, TracedException } from '../../src/trace/protocol.js';
+import { type Reason, Status, TracedException } from '../../src/trace/protocol.js';
 
 /** One line of a listing, as `--json` prints it. */
 export interface Line {

@@ -14,26 +14,37 @@ import { formatSymbols, SYMBOL_FILE } from './symbol-file.js';
 
 type Files = Map<string, Uint8Array | string>;
 
-/** The code that the trace passes through, in runs of whole pages. */
-function codeOf(core: Core, trace: LiveTrace): { address: number; pages: Uint8Array[] }[] {
-  new FlowDecoder(trace.stream, trace.code, () => {}).advance();
-  const touched = [...trace.pages].filter(([, page]) => page).map(([address]) => address);
-  // OpenCSD fetches four bytes even for a 16-bit instruction at the end of a page.
-  const addresses = [...new Set(touched.flatMap((address) => [address, address + Page.Size]))].sort((a, b) => a - b);
+/** The pages that any of the traces passes through, in order. */
+function codePages(cores: readonly Core[], traces: readonly LiveTrace[]): [address: number, page: Uint8Array][] {
+  const pages = new Map<number, Uint8Array>();
+  for (const trace of traces) {
+    new FlowDecoder(trace.stream, trace.code, () => {}).advance();
+    for (const [address, page] of trace.pages) {
+      if (!page) continue;
+      pages.set(address, page);
+      // OpenCSD fetches four bytes even for a 16-bit instruction at the end of a page.
+      const following = pages.get(address + Page.Size) ?? readPage(cores[trace.core], address + Page.Size);
+      if (following) pages.set(address + Page.Size, following);
+    }
+  }
+  return [...pages].sort(([a], [b]) => a - b);
+}
+
+/** OpenCSD has one map of memory, and drops a dump that overlaps another. So every core gets the same runs of pages. */
+function runsOf(trace: LiveTrace, code: ReturnType<typeof codePages>): { address: number; pages: Uint8Array[] }[] {
   const runs: { address: number; pages: Uint8Array[] }[] = [];
-  for (const address of addresses) {
-    const page = trace.pages.get(address) ?? readPage(core, address);
+  for (const [address, shared] of code) {
+    const page = trace.pages.get(address) ?? shared;
     const run = runs.at(-1);
-    if (page && run && run.address + run.pages.length * Page.Size === address) run.pages.push(page);
-    else if (page) runs.push({ address, pages: [page] });
+    if (run && run.address + run.pages.length * Page.Size === address) run.pages.push(page);
+    else runs.push({ address, pages: [page] });
   }
   return runs;
 }
 
-/** OpenCSD has one map of memory for all cores, in which no two dumps may overlap; so each run is saved once. */
-function addCore(files: Files, core: Core, trace: LiveTrace): void {
+function addCore(files: Files, core: Core, runs: ReturnType<typeof runsOf>): void {
   const device: Sections = { device: { name: `core_${core.id}`, class: 'core', type: 'Cortex-A15' } };
-  codeOf(core, trace).forEach(({ address, pages }, index) => {
+  runs.forEach(({ address, pages }, index) => {
     const file = `core_${core.id}_${hex(address)}.bin`;
     files.set(file, Buffer.concat(pages));
     device[`dump${index}`] = { file, address: hex(address) };
@@ -61,7 +72,8 @@ export function saveSnapshot(
   const traces = liveTraces(machine, cores, contents);
   const ids = traces.map(({ core }) => core);
   const files: Files = new Map();
-  for (const trace of traces) addCore(files, machine.cores[trace.core], trace);
+  const code = codePages(machine.cores, traces);
+  for (const trace of traces) addCore(files, machine.cores[trace.core], runsOf(trace, code));
   const devices = ids.flatMap((id) => [`core_${id}.ini`, `ptm_${id}.ini`]);
   const format = machine.trace.buffer.formats ? 'coresight' : 'source_data';
   files.set('trace.bin', contents).set(SYMBOL_FILE, formatSymbols(symbols));

@@ -18,6 +18,9 @@ export interface EncoderOptions {
 }
 
 export interface FlowState extends TracedContext {
+  /** When what is being encoded happened; the caller sets them. Cycles count modulo 2 ** 32. */
+  time: number;
+  cycles: number;
   /** The first instruction of the block in progress, with the time and cycle count at which it began. */
   start: number;
   startTime: number;
@@ -41,12 +44,9 @@ export class FlowEncoder {
   // prettier-ignore
   readonly state: FlowState = {
     status: Status.Secure, contextId: 0, vmid: 0, start: 0, startTime: 0, startCycles: 0, tracing: false, reason: Reason.TraceOn,
-    aligned: false, link: 0, sentContextId: 0, sentVmid: 0, timestampWanted: false,
+    aligned: false, link: 0, sentContextId: 0, sentVmid: 0, timestampWanted: false, time: 0, cycles: 0,
   };
   readonly writer: PacketWriter;
-  /** When what is being encoded happened; the caller sets them. Cycles count modulo 2 ** 32. */
-  time = 0;
-  cycles = 0;
   private control = 0;
   private auxiliary = 0;
   private syncPeriod = 0;
@@ -74,7 +74,7 @@ export class FlowEncoder {
   /** Starts a new stream, which will open with an A-sync. */
   open(): void {
     this.state.aligned = this.state.timestampWanted = false;
-    this.writer.state.cycles = this.cycles;
+    this.writer.state.cycles = this.state.cycles;
   }
 
   /** Execution goes on at `location`, where no waypoint has led. */
@@ -90,7 +90,7 @@ export class FlowEncoder {
     const { state } = this;
     if (!state.tracing) this.turnOn();
     this.writer.atoms(atoms);
-    if (link !== 0) state.link = link;
+    if (link !== 0 && this.predictsReturns) state.link = link;
     state.start = end;
   }
 
@@ -98,13 +98,13 @@ export class FlowEncoder {
   waypoint(flags: Waypoint, location: number, next: number): void {
     const { state, writer, control } = this;
     this.reach(flags, location);
-    if (flags & Waypoint.Skipped) writer.atom(1, this.cycles);
+    if (flags & Waypoint.Skipped) writer.atom(1, this.state.cycles);
     else if (flags & Waypoint.Indirect && this.predictsReturns && next === state.link && next !== 0) {
       state.link = 0;
-      writer.atom(0, this.cycles);
-    } else if (flags & Waypoint.Indirect || control & Control.BranchBroadcast) writer.branch(next, this.cycles);
-    else writer.atom(0, this.cycles);
-    if (flags & Waypoint.Call) state.link = (location + (flags & Waypoint.Narrow ? 2 : 4)) | 0;
+      writer.atom(0, this.state.cycles);
+    } else if (flags & Waypoint.Indirect || control & Control.BranchBroadcast) writer.branch(next, this.state.cycles);
+    else writer.atom(0, this.state.cycles);
+    if (flags & Waypoint.Call && this.predictsReturns) state.link = (location + (flags & Waypoint.Narrow ? 2 : 4)) | 0;
     if (flags & Waypoint.Barrier) this.synchronizeContext(Auxcr.NoBarrierTimestamps);
     this.finishWaypoint(next);
   }
@@ -125,12 +125,12 @@ export class FlowEncoder {
     const { state, writer } = this;
     if (!state.tracing) this.turnOn();
     if (number === TracedException.DebugHalt || context.status & Status.Prohibited) {
-      writer.exception(number, 0, context.status & Status.NonSecure, this.cycles);
-      if (this.stampsOn(Auxcr.NoExceptionTimestamps)) writer.timestamp(this.time, this.cycles);
+      writer.exception(number, 0, context.status & Status.NonSecure, this.state.cycles);
+      if (this.stampsOn(Auxcr.NoExceptionTimestamps)) writer.timestamp(this.state.time, this.state.cycles);
       this.setContext(context);
       return this.skipTo(vector);
     }
-    writer.exception(number, vector, context.status, this.cycles);
+    writer.exception(number, vector, context.status, this.state.cycles);
     this.setContext(context);
     this.synchronizeContext(Auxcr.NoExceptionTimestamps);
     this.finishWaypoint(vector);
@@ -147,7 +147,7 @@ export class FlowEncoder {
     if (unknown) this.update(location);
     else {
       this.reach(flags, location);
-      this.writer.branch(context.status & Status.Prohibited ? 0 : next, this.cycles);
+      this.writer.branch(context.status & Status.Prohibited ? 0 : next, this.state.cycles);
     }
     this.writer.signal(Header.ExceptionReturn);
     this.setContext(context);
@@ -191,8 +191,8 @@ export class FlowEncoder {
   private startBlock(location: number): void {
     const { state } = this;
     state.start = location;
-    state.startTime = this.time;
-    state.startCycles = this.cycles;
+    state.startTime = this.state.time;
+    state.startCycles = this.state.cycles;
   }
 
   private turnOn(): void {

@@ -82,8 +82,8 @@ export class Recorder {
       this.unpack(words[TraceWord.Atoms], words[TraceWord.Link], words[TraceWord.Start]);
       this.restartPacking();
     }
-    encoder.time = core.machine.clock.now + completed;
-    encoder.cycles = (this.begun + completed + core.pmu.stalls) | 0;
+    encoder.state.time = core.machine.clock.now + completed;
+    encoder.state.cycles = (this.begun + completed + core.pmu.stalls) | 0;
   }
 
   /** Ends the block in progress in front of `end`, where no waypoint is. Returns whether trace is on there. */
@@ -195,8 +195,8 @@ export class Recorder {
     for (let at = 0; at < end; at += Entry.Words) {
       const location = log[at + Entry.Address];
       const next = legalLocation(log[at + Entry.Next]);
-      encoder.time = timeAtZero - log[at + Entry.Budget];
-      encoder.cycles = (cyclesAtZero - log[at + Entry.Budget] + log[at + Entry.Stalls]) | 0;
+      encoder.state.time = timeAtZero - log[at + Entry.Budget];
+      encoder.state.cycles = (cyclesAtZero - log[at + Entry.Budget] + log[at + Entry.Stalls]) | 0;
       if (this.traces(encoder.state.start, location)) encoder.waypoint(log[at + Entry.Flags], location, next);
       else encoder.skipTo(next);
       state.blockEnabled = false;

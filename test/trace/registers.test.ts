@@ -242,3 +242,33 @@ done:   b done`;
     });
   });
 });
+
+/** Core 0 starts core 1 through PSCI. Their code overlaps in part. */
+const SECOND_CORE = `
+        ldr r0, =0x84000003
+        mov r1, #1
+        ldr r2, =second
+        hvc #0
+        bl shared
+        yield
+        b .
+        .ltorg
+        .balign 4096
+shared: bx lr
+        .balign 4096
+        .space 4096
+second: bl shared
+spin:   b spin`;
+
+describeWith(TOOLS, 'a core that is off when tracing starts', () => {
+  it('is traced from its first instruction, with its own code in the snapshot', () => {
+    const program = link(SECOND_CORE, { address: 0x40200000 });
+    const session = sessionOf(program, { board: 'virt', cores: 2 });
+    const { machine } = session;
+    const { second, shared, spin } = program.at;
+    startCapture(machine, machine.cores);
+    machine.run({ instructions: 10 });
+    const { decoded } = decodeWithOpenCsd(save(session), machine);
+    expect([decoded[0x10].length, decoded[0x11]]).toEqual([7, [second, shared, spin]]);
+  });
+});
