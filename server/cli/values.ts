@@ -1,12 +1,12 @@
 import { InputError } from '../../src/input-error.js';
 import { ADDRESS_SPACE } from '../../src/machine/images/image.js';
+import { isInteger } from '../../src/text.js';
 
-const INTEGER = /^(\d+|0x[\da-f]+)$/i;
 const UNIT_SHIFTS: Record<string, number> = { b: 0, k: 10, m: 20, g: 30 };
 
 /** Decimal, or hex with `0x`. */
 export function parseInteger(flag: string, text: string): number {
-  if (!INTEGER.test(text)) throw new InputError(`${flag} needs a decimal or 0x number, not "${text}"`);
+  if (!isInteger(text)) throw new InputError(`${flag} needs a decimal or 0x number, not "${text}"`);
   return Number(text);
 }
 

@@ -1,10 +1,11 @@
 import { InputError } from '../../src/input-error.js';
+import { isInteger } from '../../src/text.js';
 
 const LARGEST_WORD = 0xffffffff;
 
 /** A decimal or `0x` hex number from 0 to `maximum`. */
 export function parseNumber(text: string, what: string, maximum: bigint): bigint {
-  if (!/^(0x[0-9a-f]+|[0-9]+)$/i.test(text)) throw new InputError(`${what} must be a number, not '${text}'`);
+  if (!isInteger(text)) throw new InputError(`${what} must be a number, not '${text}'`);
   const value = BigInt(text);
   if (value <= maximum) return value;
   throw new InputError(`${what} must be at most ${maximum > 1024n ? `0x${maximum.toString(16)}` : maximum}`);

@@ -1,4 +1,5 @@
 import { InputError } from '../../src/input-error.js';
+import { isInteger } from '../../src/text.js';
 
 export type Sections = Record<string, Record<string, string | number>>;
 
@@ -9,12 +10,6 @@ export function formatIni(sections: Sections): string {
       .join('')}`;
   });
   return lines.join('\n');
-}
-
-/** UTF-8, or UTF-16 if a byte-order mark says so. */
-export function decodeText(bytes: Uint8Array): string {
-  const mark = (bytes[0] << 8) | bytes[1];
-  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
 }
 
 /** A file of a snapshot. The names of sections and keys ignore case. */
@@ -68,7 +63,7 @@ export class IniFile {
   number(section: string, key: string, otherwise?: number): number {
     if (otherwise !== undefined && this.find(section, key) === undefined) return otherwise;
     const text = this.text(section, key);
-    if (/^(0x[\da-f]+|\d+)$/i.test(text) && Number(text) < 2 ** 32) return Number(text);
+    if (isInteger(text) && Number(text) < 2 ** 32) return Number(text);
     throw this.error(`${key} in [${section}] must be a 32-bit number, not '${text}'`);
   }
 

@@ -1,11 +1,11 @@
+// What the monitor's trace commands and the flags of `run` have in common.
 import { InputError } from '../../src/input-error.js';
 import type { SymbolTable } from '../../src/machine/images/symbols.js';
+import { isInteger } from '../../src/text.js';
 import { type CaptureOptions, checkCaptureOptions } from '../../src/trace/capture.js';
 import { parseSize } from '../cli/values.js';
 import { parseNumber } from '../monitor/arguments.js';
 import { MOST_EXPORTED_BYTES } from './chrome-export.js';
-
-/** What the monitor's trace commands and the flags of `run` have in common. */
 
 /** An address, or the name of a symbol. */
 export function parsePlace(what: string, text: string, symbols: SymbolTable): number {
@@ -17,7 +17,7 @@ export function parsePlace(what: string, text: string, symbols: SymbolTable): nu
 
 /** Unlike the size of RAM, a bare number counts bytes. */
 export function parseBufferSize(what: string, text: string): number {
-  return /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : parseSize(what, text);
+  return isInteger(text) ? Number(text) : parseSize(what, text);
 }
 
 export function checkedOptions(options: CaptureOptions): CaptureOptions {

@@ -1,5 +1,6 @@
 import type { Core } from '../cpu/core.js';
 import { InputError } from '../input-error.js';
+import { isInteger } from '../text.js';
 import { Instrumentation, readTotal, Total } from './totals.js';
 
 /** `exact` follows from the instruction stream; `modelled` comes from a model; `never` does not occur. */
@@ -26,7 +27,7 @@ export const enum EventNumber {
   Mask = 0xff,
 }
 
-export const EVENT_BUS_BITS = 88;
+const EVENT_BUS_BITS = 88;
 
 type Row = (number: number, bus: number, name: string, title: string, plus: Total[], minus?: Total[]) => PmuEvent;
 
@@ -140,7 +141,7 @@ export function eventOnBus(bit: number): PmuEvent | undefined {
 export function findEvent(text: string): PmuEvent {
   const typed = text.toLowerCase().replaceAll('-', '_');
   const name = ALIASES.get(typed) ?? typed;
-  const event = /^(\d+|0x[\da-f]+)$/.test(name) ? BY_NUMBER[Number(name)] : EVENTS.find((row) => row.name === name);
+  const event = isInteger(name) ? BY_NUMBER[Number(name)] : EVENTS.find((row) => row.name === name);
   if (!event) throw new InputError(`the Cortex-A15 has no PMU event '${text}'; \`monitor pmu list\` names them`);
   return event;
 }

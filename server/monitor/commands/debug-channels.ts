@@ -4,6 +4,7 @@ import { DCC_QUEUE_LIMIT } from '../../../src/debug/dcc.js';
 import { CTI_CHANNELS, CtiControl, Dscr } from '../../../src/debug/layout.js';
 import { CTIAPPSET, CTICONTROL, CTIGATE, CTIINEN, CTIOUTEN } from '../../../src/debug/registers.js';
 import { InputError } from '../../../src/input-error.js';
+import { isInteger } from '../../../src/text.js';
 import { type Arguments, parseNumber } from '../arguments.js';
 import type { MonitorCommand, Report } from '../command.js';
 
@@ -14,7 +15,7 @@ const DCC_MODES = ['non-blocking', 'stall', 'fast', 'reserved'];
 
 function wordsToSend(args: Arguments): number[] {
   const typed = args.list('DATA');
-  const numeric = !args.has('--text') && typed.every((word) => /^(0x[0-9a-f]+|[0-9]+)$/i.test(word));
+  const numeric = !args.has('--text') && typed.every(isInteger);
   if (numeric) return typed.map((word) => Number(parseNumber(word, 'a word', 0xffffffffn)));
   return [...Buffer.from(args.text('DATA'))];
 }

@@ -1,9 +1,10 @@
+import { littleEndianWords } from '../../bytes.js';
 import { CORTEX_A15_PPIS, cortexA15GicAddresses } from '../../devices/gic/gic.js';
 import { Pl011 } from '../../devices/pl011.js';
 import { Pl031 } from '../../devices/pl031.js';
 import { Sp804 } from '../../devices/sp804.js';
 import { SysRegister, VexpressSysreg } from '../../devices/vexpress-sysreg.js';
-import { littleEndianWords, place } from '../boot/placement.js';
+import { place } from '../boot/placement.js';
 import type { Machine } from '../machine.js';
 import { Board, type BoardLayout, branchExchange, MAX_MEMORY, SHARED_CORE_SIGNALS } from './base.js';
 

@@ -1,5 +1,6 @@
+import { alignUp, concatenate, cString, littleEndianWords } from '../../bytes.js';
+import { Page } from '../../memory/arena.js';
 import type { Region } from '../boards/base.js';
-import { alignUp, concatenate, cString, littleEndianWords } from './placement.js';
 
 const enum Tag {
   Core = 0x54410001,
@@ -9,7 +10,6 @@ const enum Tag {
 }
 
 const READ_ONLY_ROOT = 1;
-const PAGE_SIZE = 4096;
 
 function tag(type: Tag, body: Uint8Array): Uint8Array[] {
   return [littleEndianWords([2 + alignUp(body.length, 4) / 4, type]), body];
@@ -18,7 +18,7 @@ function tag(type: Tag, body: Uint8Array): Uint8Array[] {
 /** The tagged list, which tells Linux about the machine where there is no device tree. */
 export function encodeAtags(ram: Region, initrd: Region | undefined, commandLine: string | undefined): Uint8Array {
   const parts = [
-    ...tag(Tag.Core, littleEndianWords([READ_ONLY_ROOT, PAGE_SIZE, 0])),
+    ...tag(Tag.Core, littleEndianWords([READ_ONLY_ROOT, Page.Size, 0])),
     ...tag(Tag.Memory, littleEndianWords([ram.size, ram.base])),
     ...(initrd ? tag(Tag.Initrd, littleEndianWords([initrd.base, initrd.size])) : []),
     ...(commandLine ? tag(Tag.CommandLine, cString(commandLine)) : []),

@@ -1,5 +1,5 @@
+import { alignUp, bigEndianWords, concatenate, cString, viewOf } from '../../bytes.js';
 import { InputError } from '../../input-error.js';
-import { alignUp, bigEndianWords, concatenate, cString, viewOf } from './placement.js';
 
 /** Strings, 32-bit cells, or raw bytes. An empty array is a property with no value. */
 export type Properties = Readonly<Record<string, string | readonly string[] | readonly number[] | Uint8Array>>;

@@ -1,9 +1,11 @@
+import { alignUp, viewOf } from '../../bytes.js';
 import { InputError } from '../../input-error.js';
+import { Page } from '../../memory/arena.js';
 import type { Region, Software } from '../boards/base.js';
 import type { Machine } from '../machine.js';
 import { encodeAtags } from './atags.js';
 import { cells, decodeDeviceTree, type DeviceTree, encodeDeviceTree } from './device-tree.js';
-import { alignUp, checkFits, place, viewOf } from './placement.js';
+import { checkFits, place } from './placement.js';
 
 /** An ELF kernel or a bare-metal program, which the caller loads. `image` is the span of its segments. */
 export interface LoadedKernel {
@@ -38,7 +40,6 @@ const ATAGS_OFFSET = 0x100;
 const KERNEL_OFFSET = 0x10000;
 const INITRD_OFFSET = 128 << 20;
 const DEVICE_TREE_ROOM = 1 << 20;
-const PAGE_SIZE = 4096;
 const MAX_COMMAND_LINE = 4095;
 
 const enum ZImage {
@@ -106,7 +107,7 @@ function planLinux(machine: Machine, file: Uint8Array, files: BootFiles): BootPl
     address: files.kernelAt?.address ?? board.ram.base + KERNEL_OFFSET,
     bytes: file,
   };
-  const after = (address: number, length: number): number => alignUp(address + length, PAGE_SIZE);
+  const after = (address: number, length: number): number => alignUp(address + length, Page.Size);
   const base = Math.max(
     board.ram.base + Math.min(board.ram.size / 2, INITRD_OFFSET),
     after(kernel.address, kernel.bytes.length),

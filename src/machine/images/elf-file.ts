@@ -1,3 +1,4 @@
+import { viewOf } from '../../bytes.js';
 import { InputError } from '../../input-error.js';
 
 export const enum ElfType {
@@ -98,7 +99,7 @@ export class ElfFile {
   private readonly view: DataView;
 
   constructor(readonly bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     this.require(0, ElfSize.Header, 'its header');
     this.bigEndian = bytes[Identification.Data] === ByteOrder.Big;
     this.checkTarget();

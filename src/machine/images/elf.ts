@@ -1,3 +1,4 @@
+import { alignUp } from '../../bytes.js';
 import { InputError } from '../../input-error.js';
 import { Page } from '../../memory/arena.js';
 import { ElfFile, ElfType, type ProgramHeader, SectionType, SegmentType } from './elf-file.js';
@@ -65,5 +66,5 @@ function headersLength(file: ElfFile, { offset, fileSize }: ProgramHeader): numb
 function biasFor(loads: readonly ProgramHeader[], address: number): number {
   const alignment = Math.max(Page.Size, ...loads.map((load) => load.alignment));
   const start = Math.min(...loads.map((load) => load.loadAddress));
-  return Math.ceil((address - start) / alignment) * alignment;
+  return alignUp(address - start, alignment);
 }

@@ -1,10 +1,10 @@
 import { InputError } from '../../input-error.js';
+import { decodeText } from '../../text.js';
 import { isElf } from './elf-file.js';
 import { readElf } from './elf.js';
 import { type Image, rawImage } from './image.js';
 import { isIntelHex, readIntelHex } from './intel-hex.js';
 import { isSRecords, readSRecords } from './s-records.js';
-import { decodeText } from './text-records.js';
 import { type Gunzip, isUImage, readUImage, type UImage } from './uimage.js';
 
 /** Enough of a file to find its first record behind blank lines. */

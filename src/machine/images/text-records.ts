@@ -5,14 +5,6 @@ import { ADDRESS_SPACE, type Image, type Segment } from './image.js';
 /** Ends text files on CP/M and DOS, and some device programmers still write it. */
 const END_OF_FILE = '\x1a';
 
-/** Decodes UTF-8, or UTF-16 in either byte order, and drops a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  return new TextDecoder(littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : 'utf-8').decode(bytes);
-}
-
 /** Calls `read` with each line that is not blank, and puts the line's number in front of its errors. */
 export function forEachRecord(text: string, format: string, read: (record: string) => void): void {
   const lines = /([^\r\n]*)(?:\r*\n|\r+|$)/g;

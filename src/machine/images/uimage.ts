@@ -1,3 +1,4 @@
+import { viewOf } from '../../bytes.js';
 import { InputError } from '../../input-error.js';
 
 /** Offsets in the header of U-Boot's legacy image format. Its words are big-endian. */
@@ -45,7 +46,7 @@ export function isUImage(bytes: Uint8Array): boolean {
 
 export function readUImage(bytes: Uint8Array, gunzip: Gunzip): UImage {
   if (bytes.length < Header.Size) throw new InputError('truncated uImage: its header is incomplete');
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const view = viewOf(bytes);
   const header = Uint8Array.from(bytes.subarray(0, Header.Size)).fill(0, Header.Crc, Header.Crc + 4);
   if (crc32(header) !== view.getUint32(Header.Crc)) throw new InputError('damaged uImage: wrong header checksum');
   if (header[Header.Architecture] !== ARCHITECTURE_ARM) {
