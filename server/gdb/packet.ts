@@ -30,9 +30,16 @@ export function toHex(text: string | Uint8Array): string {
   return Buffer.from(text).toString('hex');
 }
 
+const enum Ascii {
+  LowerCase = 0x20,
+  Zero = 0x30,
+  Nine = 0x39,
+  LowerA = 0x61,
+}
+
 function hexDigit(byte: number | undefined = 0): number {
-  if (byte >= 0x30 && byte <= 0x39) return byte - 0x30;
-  const letter = (byte | 0x20) - 0x61;
+  if (byte >= Ascii.Zero && byte <= Ascii.Nine) return byte - Ascii.Zero;
+  const letter = (byte | Ascii.LowerCase) - Ascii.LowerA;
   return letter >= 0 && letter < 6 ? letter + 10 : -1;
 }
 

@@ -8,7 +8,7 @@ export type RunnerRequest = Pick<RunRequest, 'held' | 'steps' | 'passing'>;
 export type StopListener = (events: readonly StopEvent[]) => void;
 
 /** Wall time between two turns of the event loop. */
-const SLICE_MS = 2;
+export const SLICE_MS = 2;
 /** A slice is made of batches, each sized from the speed of the last to take this long. */
 const BATCH_MS = 0.5;
 /** Also used while input waits for room in the UART. */

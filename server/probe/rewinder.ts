@@ -1,11 +1,9 @@
 import type { Core } from '../../src/cpu/core.js';
 import type { Recording } from '../../src/machine/replay/recording.js';
 import { Rewind } from '../../src/machine/replay/rewind.js';
+import { SLICE_MS } from '../host/runner.js';
 import type { Points } from './points.js';
 import type { Stop } from './stop.js';
-
-/** Wall time between two turns of the event loop. */
-const SLICE_MS = 2;
 
 /** What a client asks of a run backwards. Every core goes back, whichever of them it names. */
 export interface Reversal {

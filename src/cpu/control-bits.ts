@@ -17,6 +17,9 @@ export const enum Sctlr {
   TE = 1 << 30,
 }
 
+/** Where the vectors are while SCTLR.V is set. */
+export const HIGH_VECTORS = 0xffff0000;
+
 export const enum Actlr {
   SMP = 1 << 6,
   WfeIsNop = 1 << 7,

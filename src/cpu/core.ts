@@ -10,7 +10,7 @@ import { FaultLoopDetector } from './fault-loop.js';
 import { readFlags, writeFlags } from './flags.js';
 import { takePendingInterrupt } from './interrupts.js';
 import type { Line } from './lines.js';
-import { Mode, Psr } from './psr.js';
+import { itField, itStateOf, Mode, Psr } from './psr.js';
 import { State } from './state-layout.js';
 import type { Register32, Register64 } from './system-register.js';
 
@@ -103,8 +103,7 @@ export class Core {
   }
 
   get cpsr(): number {
-    const itState = this.words[State.ItState >> 2];
-    const execution = ((itState & 3) << 25) | ((itState >> 2) << 10) | (this.thumb ? Psr.T : 0);
+    const execution = itField(this.words[State.ItState >> 2]) | (this.thumb ? Psr.T : 0);
     return (readFlags(this.words) | execution | this.words[State.Status >> 2]) >>> 0;
   }
 
@@ -118,7 +117,7 @@ export class Core {
     const execution = value & Psr.T ? value : 0;
     switchBanks(this, this.mode, mode);
     writeFlags(words, value);
-    words[State.ItState >> 2] = ((execution >> 25) & 3) | ((execution >> 8) & 0xfc);
+    words[State.ItState >> 2] = itStateOf(execution);
     words[State.Location >> 2] = (words[State.Location >> 2] & ~1) | (value & Psr.T ? 1 : 0);
     words[State.Status >> 2] = (value & (Psr.Q | Psr.GE | Psr.E | Psr.AIF)) | (execution & Psr.J) | mode;
     this.refreshContext();

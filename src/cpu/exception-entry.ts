@@ -1,5 +1,5 @@
 import { writeElrHyp, writeSpsr } from './banked-registers.js';
-import { Scr, Sctlr } from './control-bits.js';
+import { HIGH_VECTORS, Scr, Sctlr } from './control-bits.js';
 import type { Core } from './core.js';
 import { HSCTLR, HVBAR, MVBAR, SCR, SCTLR, VBAR } from './cp15.js';
 import { Mode, Psr } from './psr.js';
@@ -16,7 +16,6 @@ export const enum Vector {
   Fiq = 0x1c,
 }
 
-const HIGH_VECTORS = 0xffff0000;
 const LR = 14;
 
 /** What the link register holds beyond the preferred return address (DDI 0406 table B1-7). */

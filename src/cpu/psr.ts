@@ -1,3 +1,5 @@
+import { bits, withBits } from '../bits.js';
+
 export const enum Mode {
   User = 0x10,
   Fiq = 0x11,
@@ -28,14 +30,23 @@ export const enum Psr {
   Reserved = 0xf << 20,
 }
 
+/** ITSTATE, which a program status value holds in two pieces. */
+export function itStateOf(psr: number): number {
+  return (bits(psr, 15, 10) << 2) | bits(psr, 26, 25);
+}
+
+/** ITSTATE in its place in a program status value. */
+export function itField(itState: number): number {
+  return (bits(itState, 7, 2) << 10) | (bits(itState, 1, 0) << 25);
+}
+
 /** A program status value with its IT field moved on by one instruction. */
 export function withItAdvanced(psr: number): number {
   if ((psr & Psr.IT) === 0) return psr;
-  const itState = advanceItState(((psr >> 25) & 3) | ((psr >> 8) & 0xfc));
-  return (psr & ~Psr.IT) | ((itState & 3) << 25) | ((itState >> 2) << 10);
+  return (psr & ~Psr.IT) | itField(advanceItState(itStateOf(psr)));
 }
 
 /** ITAdvance() of DDI 0406 A2.5.2. */
 export function advanceItState(itState: number): number {
-  return (itState & 7) === 0 ? 0 : (itState & 0xe0) | ((itState << 1) & 0x1f);
+  return bits(itState, 2, 0) === 0 ? 0 : withBits(itState, 4, 0, itState << 1);
 }

@@ -1,10 +1,8 @@
-import { Hdcr, Sctlr } from '../cpu/control-bits.js';
+import { Hdcr, HIGH_VECTORS, Sctlr } from '../cpu/control-bits.js';
 import type { Core } from '../cpu/core.js';
 import { HDCR, HVBAR, MVBAR, SCTLR, VBAR } from '../cpu/cp15.js';
 import { Mode } from '../cpu/psr.js';
 import type { VectorCatch } from './vector-catches.js';
-
-const HIGH_VECTORS = 0xffff0000;
 
 /** Vector catch has the address-matching form: any execution of the vector counts, after an exception or not. */
 export function vectorAddress(core: Core, { table, vector, offset }: VectorCatch): number {

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { hex } from '../../../src/bits.js';
 import { InputError } from '../../../src/input-error.js';
+import { ADDRESS_SPACE } from '../../../src/machine/images/image.js';
 import type { Machine } from '../../../src/machine/machine.js';
 import { MemoryView } from '../../probe/memory.js';
 import type { Connection } from '../connection.js';
@@ -9,7 +10,6 @@ import { writeMemory } from './memory.js';
 
 type Flash = Machine['board']['flash'][number];
 
-const ADDRESS_SPACE = 2 ** 32;
 const ERASED = 0xff;
 
 /** GDB refuses plain writes to what the map calls flash, so a bank is left out where the MMU puts something else. */

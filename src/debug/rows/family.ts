@@ -1,3 +1,4 @@
+import { bits } from '../../bits.js';
 import type { Encoding32, Row32 } from '../../cpu/system-register.js';
 import type { CoprocessorClass } from '../coprocessor-access.js';
 import { type Family, familyRegister } from '../management.js';
@@ -14,7 +15,7 @@ export function cp14(kind: CoprocessorClass, encoding: Encoding32): Pick<Row32, 
 /** The CP14 view of the register at `offset`: its number is CRn, opc2 and CRm (DDI 0406 C6.4.1). */
 export function cp14At(offset: number, kind: CoprocessorClass = 'extended'): Pick<Row32, 'encodings' | 'check'> {
   const number = offset >> 2;
-  return cp14(kind, [14, 0, number >> 7, number & 0xf, (number >> 4) & 7]);
+  return cp14(kind, [14, 0, number >> 7, bits(number, 3, 0), bits(number, 6, 4)]);
 }
 
 /** The traits of a register that the OS saves before a power-down. */

@@ -1,9 +1,9 @@
+import { lowestBit } from '../../bits.js';
 import type { Snapshots } from '../../machine/snapshots.js';
 import {
   fromNonSecureView,
   InterruptId,
   type InterruptSource,
-  lowestSetBit,
   Pending,
   Priority,
   toNonSecureView,
@@ -86,7 +86,7 @@ export class CpuInterface {
 
   get runningPriority(): number {
     const levels = this.state.activeLevels | this.state.activeGroup1Levels;
-    return levels === 0 ? Priority.Idle : lowestSetBit(levels) << Priority.LevelShift;
+    return levels === 0 ? Priority.Idle : lowestBit(levels) << Priority.LevelShift;
   }
 
   get signal(): Signal {

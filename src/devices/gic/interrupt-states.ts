@@ -1,5 +1,6 @@
+import { lowestBit } from '../../bits.js';
 import type { Snapshots } from '../../machine/snapshots.js';
-import { Groups, InterruptId, lowestSetBit, Pending } from './interrupt.js';
+import { Groups, InterruptId, Pending } from './interrupt.js';
 
 export interface GicOptions {
   /** The number of shared peripheral interrupts: a multiple of 32, up to 224. */
@@ -117,13 +118,13 @@ export class InterruptStates {
       const group1 = this.group1[slot];
       candidates &= (groups & Groups.Group0 ? ~group1 : 0) | (groups & Groups.Group1 ? group1 : 0);
       for (; candidates !== 0; candidates &= candidates - 1) {
-        const id = first + lowestSetBit(candidates);
+        const id = first + lowestBit(candidates);
         const index = indexOf(cpu, id);
         const priority = this.priorities[index];
         if (priority >= best >> Pending.PriorityShift) continue;
         if (id >= InterruptId.FirstSpi && !(this.coreMasks[index] & (1 << cpu))) continue;
         best = (priority << Pending.PriorityShift) | (group1 & (1 << id) ? Pending.Group1 : 0) | id;
-        if (id < InterruptId.FirstPpi) best |= lowestSetBit(this.coreMasks[index]) << Pending.SourceShift;
+        if (id < InterruptId.FirstPpi) best |= lowestBit(this.coreMasks[index]) << Pending.SourceShift;
       }
     }
     return best;

@@ -52,10 +52,6 @@ export function fromNonSecureView(value: number): number {
   return (Priority.NonSecure | ((value & 0xff) >> 1)) & Priority.Implemented;
 }
 
-export function lowestSetBit(word: number): number {
-  return 31 - Math.clz32(word & -word);
-}
-
 /** Where a CPU interface gets its interrupts: the Distributor, or the List registers. */
 export interface InterruptSource {
   highestPending(): Pending;

@@ -22,7 +22,8 @@ const enum Hcr {
   En = 1,
   EOICountShift = 27,
   EOICount = 0x1f << EOICountShift,
-  Writable = EOICount | 0xff,
+  MaintenanceEnables = 0xfe,
+  Writable = EOICount | MaintenanceEnables | En,
 }
 
 /** Causes of the maintenance interrupt. Except for the first, GICH_HCR enables each with the same bit. */
