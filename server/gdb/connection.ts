@@ -17,7 +17,7 @@ const log = debug('a15dbg:gdb');
 const LOGGED_BYTES = 200;
 const CONSOLE_BYTES_PER_PACKET = 4096;
 /** Console text is dropped while a client is this far behind. */
-export const MAX_BACKLOG = 16 << 20;
+const MAX_BACKLOG = 16 << 20;
 
 /**
  * `opened`: no packet has come, so the machine is undisturbed. `attached`: the probe knows the client.

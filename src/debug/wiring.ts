@@ -4,7 +4,6 @@ import { Itctrl } from './management.js';
 import { DBGITCTRL, DBGITOCTRL } from './rows/identification.js';
 
 const enum Itisr {
-  EDBGRQ = 1 << 0,
   CtiEDBGRQ = 1 << 1,
   CtiDBGRESTART = 1 << 2,
   DBGSWENABLE = 1 << 3,
@@ -12,31 +11,25 @@ const enum Itisr {
 
 /** The signals between the debug unit, its CTI and the board (DDI 0438 figure 13-1), and their integration mode. */
 export class Wiring {
-  private readonly state: { edbgrq: boolean; pmuInterrupt: boolean };
+  private readonly state: { pmuInterrupt: boolean };
 
   constructor(private readonly core: Core) {
-    this.state = core.machine.snapshots.track({ edbgrq: false, pmuInterrupt: false });
+    this.state = core.machine.snapshots.track({ pmuInterrupt: false });
   }
 
   get integrating(): boolean {
     return (this.core.get(DBGITCTRL) & Itctrl.IME) !== 0;
   }
 
-  /** The EDBGRQ pin, or the CTI's trigger of that name. */
+  /** The CTI's EDBGRQ. No board drives the pin of that name. */
   get externalRequest(): boolean {
-    return !this.integrating && (this.state.edbgrq || this.core.debug.cti.isHigh(TriggerOut.EDBGRQ));
+    return !this.integrating && this.core.debug.cti.isHigh(TriggerOut.EDBGRQ);
   }
 
   /** DBGACK. */
   get acknowledge(): boolean {
     const { debug } = this.core;
     return debug.halted || (debug.status.has(Dscr.DBGack) && debug.authentication.invasive);
-  }
-
-  /** Drives the EDBGRQ pin. */
-  setExternalRequest(high: boolean): void {
-    this.state.edbgrq = high;
-    this.core.debug.conditionsChanged();
   }
 
   /** The PMU's overflow interrupt, which goes to the board and to the CTI. */
@@ -49,7 +42,6 @@ export class Wiring {
   get integrationInputs(): number {
     const { authentication, cti } = this.core.debug;
     return (
-      (this.state.edbgrq ? Itisr.EDBGRQ : 0) |
       (cti.isHigh(TriggerOut.EDBGRQ) ? Itisr.CtiEDBGRQ : 0) |
       (cti.isHigh(TriggerOut.DBGRESTART) ? Itisr.CtiDBGRESTART : 0) |
       (authentication.signals.DBGSWENABLE ? Itisr.DBGSWENABLE : 0)

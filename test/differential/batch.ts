@@ -31,7 +31,7 @@ export const WINDOW = DATA + 0x80000 - WINDOW_BYTES / 2;
  * Code is copied to the middle of a read-only page: of random literals, or of Undefined words to catch branches.
  * The low 13 bits of each address are its offset from `CODE_PAGES`.
  */
-export const CODE_BYTES = 256;
+const CODE_BYTES = 256;
 export const CODE_AMONG_LITERALS = 0x13510800;
 export const CODE_AMONG_TRAPS = 0x13591800;
 

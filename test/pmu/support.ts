@@ -5,7 +5,7 @@ import { assemble, CODE, HOST, runTo } from '../support/cpu.js';
 import { prepare } from '../support/system.js';
 
 export const CYCLES = 1 << 31;
-export const EVERYWHERE = 1 << 27;
+const EVERYWHERE = 1 << 27;
 export const TABLE = 0x20000;
 /** Write-Back memory. The mebibytes at `UNCACHED` and `DEVICE` are not, and that at `PRIVATE` is not global. */
 export const BUFFER = 0x100000;

@@ -8,7 +8,7 @@ import { readDirectives } from './directives.js';
 
 export const ARCHIVE = '/usr/src/gcc-12/gcc-12.2.0-dfsg.tar.xz';
 export const COMPILER = 'arm-none-eabi-gcc';
-export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'a15dbg/torture');
+const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'a15dbg/torture');
 /** Three tests write a file that newlib's tmpnam() names, always in this folder. */
 export const FILES_DIR = '/tmp';
 

@@ -34,7 +34,7 @@ const enum Lsr {
   Locked = 0b10,
 }
 
-export const EACR_POWER_DOWN_OVERRIDE = 1 << 1;
+const EACR_POWER_DOWN_OVERRIDE = 1 << 1;
 /** These take the key from r0 and zero from r1. */
 export const SET_OS_LOCK = [A.mcr(A.viewOf(Dbg.OSLAR), 0), A.ISB];
 export const CLEAR_OS_LOCK = [A.mcr(A.viewOf(Dbg.OSLAR), 1), A.ISB];
