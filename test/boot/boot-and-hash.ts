@@ -5,6 +5,7 @@ import { tuneV8 } from '../../server/host/v8-flags.js';
 import { bootKernel } from '../../src/machine/boot/kernel.js';
 import { Machine } from '../../src/machine/machine.js';
 import { COMMAND_LINE, KERNEL } from '../support/linux.js';
+import { Random } from '../support/random.js';
 
 const [initrd, seedText] = process.argv.slice(2);
 tuneV8();
@@ -14,11 +15,7 @@ const counts = { step: 0, breakpoint: 0, limit: 0 };
 let output = '';
 let ended = false;
 
-let seed = Number(seedText);
-function random(limit) {
-  seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
-  return Math.floor((seed / 2 ** 32) * limit);
-}
+const random = new Random(Number(seedText));
 
 function run(request) {
   if (ended) return [];
@@ -31,14 +28,14 @@ function run(request) {
 /** Does what a debugger's user does: steps a running core, then runs to a breakpoint and past it. */
 function disturb() {
   const running = cores.filter(({ state }) => state.activity === 'running');
-  const core = running[random(running.length)];
+  const core = random.pick(running);
   if (!core) return;
   // A step would wake a waiting core, which the guest can see.
-  for (let left = random(20); left > 0 && core.state.activity === 'running'; left--) {
+  for (let left = random.below(20); left > 0 && core.state.activity === 'running'; left--) {
     run({ instructions: 100_000, steps: [{ core, interrupts: true }] });
   }
   // Each breakpoint has hot code compiled again, which takes long.
-  if (random(10) > 0) return;
+  if (random.below(10) > 0) return;
   const breakpoint = { address: core.pc };
   stopPoints.addBreakpoint(breakpoint);
   run({ instructions: 100_000, passing: [core] });
@@ -48,7 +45,7 @@ function disturb() {
 board.console.onOutput = (byte) => (output += String.fromCharCode(byte));
 bootKernel(machine, { kernel: readFileSync(KERNEL), initrd: readFileSync(initrd), append: COMMAND_LINE });
 while (!ended) {
-  run({ instructions: seedText ? 1 + random(4_000_000) : 50_000_000 });
+  run({ instructions: seedText ? 1 + random.below(4_000_000) : 50_000_000 });
   if (seedText) disturb();
 }
 

@@ -4,7 +4,7 @@ import { Line } from '../../src/cpu/lines.js';
 import { Mode, Psr } from '../../src/cpu/psr.js';
 import { writeRegister } from '../../src/cpu/register-access.js';
 import { findRegister } from '../../src/cpu/register-table.js';
-import { Random } from '../differential/random.js';
+import { Random } from '../support/random.js';
 import { randomCode } from './code.js';
 
 const HOST = { secure: true, privileged: true };

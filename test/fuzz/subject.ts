@@ -1,7 +1,7 @@
 import { State } from '../../src/cpu/state-layout.js';
 import { Machine } from '../../src/machine/machine.js';
 import { Page } from '../../src/memory/arena.js';
-import { Random } from '../differential/random.js';
+import { Random } from '../support/random.js';
 import { Scenario } from './scenario.js';
 
 const ROUNDS = 6;

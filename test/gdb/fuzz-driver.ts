@@ -13,32 +13,26 @@ import { MONITOR_COMMANDS } from '../../server/monitor/table.js';
 import { Channel } from '../../server/net/channel.js';
 import { Probe } from '../../server/probe/probe.js';
 import { InputError } from '../../src/input-error.js';
+import { Random } from '../support/random.js';
 import { packet, toHex } from '../support/remote.js';
 
 const [parser, cases, filesDir] = process.argv.slice(2);
 const CASES_PER_CONNECTION = 200;
 
-let seed = 0x15db6;
-function below(limit) {
-  seed ^= seed << 13;
-  seed ^= seed >>> 17;
-  seed ^= seed << 5;
-  return (seed >>> 0) % limit;
-}
-const pick = (list) => list[below(list.length)];
+const random = new Random(0x15db6);
 
 const TOKENS = [...',;:$#}*-\x03\0 "', '0', '-1', '1', '4', 'ff', 'ffffffff', '100000000', 'f'.repeat(30), 'X', '\xff'];
 
 function mutate(text, seeds) {
-  for (let edits = below(4); edits > 0; edits--) {
-    const at = below(text.length + 1);
-    const insert = pick([
+  for (let edits = random.below(4); edits > 0; edits--) {
+    const at = random.below(text.length + 1);
+    const insert = random.pick([
       () => '',
-      () => pick(TOKENS),
-      () => String.fromCharCode(below(256)),
-      () => pick(seeds).slice(below(8)),
+      () => random.pick(TOKENS),
+      () => String.fromCharCode(random.below(256)),
+      () => random.pick(seeds).slice(random.below(8)),
     ])();
-    text = text.slice(0, at) + insert + text.slice(at + below(3));
+    text = text.slice(0, at) + insert + text.slice(at + random.below(3));
   }
   return text;
 }
@@ -122,9 +116,9 @@ async function fuzzPackets() {
     );
     server.accept(channel);
     for (let left = CASES_PER_CONNECTION; left > 0 && channel.open; left--, done++) {
-      const framed = packet(mutate(pick(seeds), seeds));
-      const bytes = below(10) === 0 ? Buffer.from(mutate(framed.toString('latin1'), seeds), 'latin1') : framed;
-      const cut = below(bytes.length + 1);
+      const framed = packet(mutate(random.pick(seeds), seeds));
+      const bytes = random.below(10) === 0 ? Buffer.from(mutate(framed.toString('latin1'), seeds), 'latin1') : framed;
+      const cut = random.below(bytes.length + 1);
       input.write(bytes.subarray(0, cut));
       input.write(bytes.subarray(cut));
       while (input.readableLength > 0 && channel.open) await setImmediate();
@@ -144,7 +138,7 @@ function fuzzAgent() {
   };
   for (let done = 0; done < Number(cases); done++) {
     try {
-      evaluate(decodeExpression(Buffer.from(mutate(pick(seeds), seeds), 'latin1')), target);
+      evaluate(decodeExpression(Buffer.from(mutate(random.pick(seeds), seeds), 'latin1')), target);
       outcomes.accepted++;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -170,11 +164,11 @@ async function fuzzMonitor() {
     'dbgen',
     'svc',
   ];
-  const fill = (term) => (/^[A-Z]/.test(term) ? pick(words) : pick(term.split('|')));
+  const fill = (term) => (/^[A-Z]/.test(term) ? random.pick(words) : random.pick(term.split('|')));
   const seeds = MONITOR_COMMANDS.map(({ usage }) => usage);
   for (let done = 0; done < Number(cases); done++) {
-    const terms = pick(seeds).replace(/\[([^\]]*)\]/g, (_, optional) => (below(2) ? optional : ''));
-    const line = mutate(terms.split(/ +/).map(fill).join(' ') + pick(['', ' --json', ' --core 1']), seeds);
+    const terms = random.pick(seeds).replace(/\[([^\]]*)\]/g, (_, optional) => (random.below(2) ? optional : ''));
+    const line = mutate(terms.split(/ +/).map(fill).join(' ') + random.pick(['', ' --json', ' --core 1']), seeds);
     const answer = executeLine(line, { session, machine, probe, core: machine.cores[0], gdb: {} });
     if (!answer.endsWith('\n')) throw new Error(`no whole line for ${JSON.stringify(line)}`);
     outcomes[answer.startsWith('error: ') ? 'refused' : 'accepted']++;

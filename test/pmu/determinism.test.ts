@@ -8,6 +8,7 @@ import { EVENTS, findEvent } from '../../src/pmu/events.js';
 import { COUNTER_NUMBERS } from '../../src/pmu/layout.js';
 import { Instrumentation } from '../../src/pmu/totals.js';
 import { assemble, ASSEMBLER, CODE, machineWith } from '../support/cpu.js';
+import { Random } from '../support/random.js';
 import { view } from '../support/system.js';
 import { describeWith } from '../support/tools.js';
 import { BUFFER, enableMmu, program } from './support.js';
@@ -57,20 +58,19 @@ describeWith([ASSEMBLER], 'counts', () => {
 });
 
 it('every row of the encoding tables can be instrumented', () => {
-  let seed = 1;
+  const random = new Random(1);
   for (const encoding of ENCODINGS) {
     const { mask, value } = parsePattern(encoding);
     const bits =
       Mode.Supervisor | ContextBit.Secure | ContextBit.VfpEnabled | ContextBit.SimdEnabled | Instrumentation.All;
     for (const inItBlock of [false, true]) {
-      seed = Math.imul(seed, 1664525) + 1013904223;
       const [thumb, size] = [encoding.set !== 'a32', encoding.set === 't16' ? 2 : 4];
       const context = new Context(
         bits | (encoding.thumbEE ? ContextBit.ThumbEE : 0),
         thumb,
         thumb && inItBlock ? 8 : 0,
       );
-      const word = (value | (seed & ~mask)) & (size === 2 ? 0xffff : -1);
+      const word = (value | (random.word() & ~mask)) & (size === 2 ? 0xffff : -1);
       expect(translate(word >>> 0, size, context).ir.nodes, encoding.name).not.toHaveLength(0);
     }
   }

@@ -4,8 +4,8 @@ import { standardEnvironment } from '../../src/float/environment.js';
 import { Fpscr } from '../../src/float/fpscr.js';
 import * as single from '../../src/float/single.js';
 import { assemble, ASSEMBLER, CODE, ENGINES } from '../support/cpu.js';
+import { Random } from '../support/random.js';
 import { describeWith } from '../support/tools.js';
-import { randomWords } from './random.js';
 import { simdMachine } from './support.js';
 
 const Q0 = State.Extension >> 2;
@@ -55,15 +55,15 @@ describeWith([ASSEMBLER], 'the host and the software agree on singles', () => {
     }
 
     test.each(Object.keys(OPERATIONS))('%s', (source) => {
-      const next = randomWords(14);
+      const random = new Random(14);
       const operand = () => {
-        const exponent = next() % 3 ? EXPONENTS[next() % EXPONENTS.length] : 120 + (next() % 16);
-        const fraction = [next(), next() << (next() % 24), -1, 0][next() % 4];
-        return ((next() << 31) | (exponent << 23) | (fraction & 0x7fffff)) >>> 0;
+        const exponent = random.below(3) ? random.pick(EXPONENTS) : 120 + random.below(16);
+        const fraction = [random.word(), random.word() << random.below(24), -1, 0][random.below(4)];
+        return ((random.word() << 31) | (exponent << 23) | (fraction & 0x7fffff)) >>> 0;
       };
       const run = runner(source);
       const differences = Array.from({ length: 1000 }, () =>
-        run(operand(), operand(), operand(), next() % 4, next() % 4 ? 0 : Fpscr.IXC),
+        run(operand(), operand(), operand(), random.below(4), random.below(4) ? 0 : Fpscr.IXC),
       );
       expect(differences.flat()).toEqual([]);
     });

@@ -4,10 +4,10 @@ import * as floats from '../../src/engine/ir/vector-float.js';
 import { constantOf, replaceLaneOf, shuffleOf, SPLAT, SWIZZLE } from '../../src/engine/ir/vector-shuffle.js';
 import * as integers from '../../src/engine/ir/vector.js';
 import { CodeWriter } from '../../src/engine/wasm/code-writer.js';
-import { randomWords } from './random.js';
+import { Random } from '../support/random.js';
 
 const RESULT = 48;
-const next = randomWords(15);
+const random = new Random(15);
 const EDGES = [
   0, 1, -1, 0x80000000, 0x7fffffff, 0x80008000, 0x7fff7fff, 0x80807f7f, 0x7f800000, 0x4f000000, 0x4f800000,
 ];
@@ -18,7 +18,7 @@ function operationsIn(value, name) {
   return Object.entries(value).flatMap(([key, inner]) => operationsIn(inner, `${name}.${key}`));
 }
 
-const sixteen = (limit) => Array.from({ length: 16 }, () => next() % limit);
+const sixteen = (limit) => Array.from({ length: 16 }, () => random.below(limit));
 const moves = {
   SPLAT,
   SWIZZLE,
@@ -63,8 +63,8 @@ test.each([...operationsIn(integers, 'integer'), ...operationsIn(floats, 'float'
     const [evaluated, compiled] = [[], []];
     for (let round = 0; round < 200; round++) {
       for (let i = 0; i < 12; i++) {
-        const choices = [next(), next() & 0x1f1f1f1f, EDGES[next() % EDGES.length], words[i % 4]];
-        values.s32[i] = words[i] = choices[next() % 4];
+        const choices = [random.word(), random.word() & 0x1f1f1f1f, random.pick(EDGES), words[i % 4]];
+        values.s32[i] = words[i] = random.pick(choices);
       }
       operation.evaluate(values, RESULT, 0, 16, 32);
       run();

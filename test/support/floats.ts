@@ -3,6 +3,7 @@ import { currentEnvironment } from '../../src/float/environment.js';
 import * as exact from '../../src/float/exact.js';
 import { SINGLE } from '../../src/float/format.js';
 import { Fpscr, Rounding } from '../../src/float/fpscr.js';
+import { Random } from './random.js';
 
 const view = new DataView(new ArrayBuffer(8));
 
@@ -26,20 +27,7 @@ export function under(fpscr, operation, environmentOf = currentEnvironment) {
 }
 
 /** Seeded operands that favour what rounding gets wrong: ties, cancellation, and the ends of the range. */
-export class FloatSource {
-  constructor(private seed) {}
-
-  below(limit) {
-    this.seed ^= this.seed << 13;
-    this.seed ^= this.seed >>> 17;
-    this.seed ^= this.seed << 5;
-    return Math.floor(((this.seed >>> 0) / 2 ** 32) * limit);
-  }
-
-  pick(choices) {
-    return choices[this.below(choices.length)];
-  }
-
+export class FloatSource extends Random {
   fpscr() {
     const often = (bits, times) => (this.below(8) < times ? bits : 0);
     const directed = this.pick([Rounding.PlusInfinity, Rounding.MinusInfinity, Rounding.Zero]);
