@@ -1,24 +1,21 @@
-import { execFile, execFileSync, spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../support/cli.js';
-import { describeWith, ROOT } from '../support/tools.js';
+import { GDB } from '../support/gdb.js';
+import { DEMO } from '../support/image-files.js';
+import { describeWith, NM, ROOT, symbolsOf } from '../support/tools.js';
 
-const ELF = join(ROOT, 'examples/demo/demo.elf');
 const CONFIGURATION = join(ROOT, 'examples/openocd/a15dbg.cfg');
 const SCRATCH = 0x80100000;
 const run = (program, args) => promisify(execFile)(program, args, { timeout: 50_000, killSignal: 'SIGKILL' });
-
-function symbol(name) {
-  const table = execFileSync('arm-none-eabi-nm', [ELF], { encoding: 'utf8' });
-  return parseInt(new RegExp(`^(\\w+) \\w ${name}$`, 'm').exec(table)[1], 16);
-}
+const symbol = (name) => symbolsOf(DEMO)[name];
 
 /** Starts a server, and returns the arguments that connect OpenOCD to it. */
 async function target(cores) {
-  const server = await startServer([ELF, '--jtag-port', '0', '--cores', `${cores}`]);
+  const server = await startServer([DEMO, '--jtag-port', '0', '--cores', `${cores}`]);
   onTestFinished(() => server.stop());
   const [, port] = /JTAG on port (\d+)/.exec(server.stdout());
   const settings = `set CORES ${cores}; set JTAG_PORT ${port}; set GDB_PORT 0`;
@@ -34,7 +31,7 @@ async function script(args, commands) {
   return { log, values: Object.fromEntries(shown) };
 }
 
-describeWith(['openocd', 'gdb-multiarch', 'arm-none-eabi-nm'], 'OpenOCD over JTAG', () => {
+describeWith(['openocd', GDB, NM], 'OpenOCD over JTAG', () => {
   it.each([1, 2])('debugs %i core(s)', { timeout: 60_000 }, async (cores) => {
     const { server, args } = await target(cores);
     const [start, main, thumb, variable] = ['_start', 'main', 'found_prime', 'largest_prime'].map(symbol);
@@ -100,7 +97,7 @@ describeWith(['openocd', 'gdb-multiarch', 'arm-none-eabi-nm'], 'OpenOCD over JTA
       ...['load', 'break found_prime', 'continue', 'continue', 'backtrace', 'delete', 'info threads'],
       ...['hbreak print_number', 'continue', 'print largest_prime'],
     ];
-    const { stdout } = await run('gdb-multiarch', ['-batch', '-nx', ELF, ...commands.flatMap((line) => ['-ex', line])]);
+    const { stdout } = await run(GDB, ['-batch', '-nx', DEMO, ...commands.flatMap((line) => ['-ex', line])]);
     expect(stdout).toMatch(/#0 +found_prime \(prime=(prime@entry=)?3\)[^]*count_primes[^]*main/);
     expect(stdout).toMatch(/print_number \(number=(number@entry=)?168\)[^]*\$1 = 997/);
     expect(stdout.match(/^[* ] \d +(Thread|Remote target)/gm)).toHaveLength(cores);

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ENCODINGS } from '../../src/isa/table.js';
 import { bundle } from '../support/bundle.js';
 import { ASSEMBLER } from '../support/cpu.js';
-import { describeWith, ROOT } from '../support/tools.js';
+import { describeWith, QEMU, ROOT } from '../support/tools.js';
 import { exclusionOf } from './exclusions.js';
 
 const TIMEOUT = 600_000;
@@ -29,7 +29,7 @@ test('no word of any row makes translation throw', { timeout: TIMEOUT }, () => {
   expect(rows.exhausted + rows.sampled).toBe(ENCODINGS.length);
 });
 
-describeWith(['qemu-system-arm', ASSEMBLER], 'against QEMU', () => {
+describeWith([QEMU, ASSEMBLER], 'against QEMU', () => {
   test('both engines agree with it on every row, alone and in sequences', { timeout: TIMEOUT }, () => {
     const { rows, cases, compiled, programs } = check('--count=48000', '--operand-sets=16');
     expect(rows.reached).toBe(ENCODINGS.filter((row) => !exclusionOf(row)).length);

@@ -1,11 +1,8 @@
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { runCli, startServer } from '../support/cli.js';
+import { DEMO } from '../support/image-files.js';
 import { closing, monitorSocket, openSocket, RemoteClient } from '../support/remote.js';
 import { until } from '../support/served.js';
-import { ROOT } from '../support/tools.js';
-
-const DEMO = join(ROOT, 'examples/demo/demo.elf');
 
 it('runs at once with --run, and goes on serving after the program has ended', async () => {
   const server = await startServer([DEMO, '--run', '--monitor-port', '0']);

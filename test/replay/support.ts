@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
-import { execFileSync } from 'node:child_process';
 import { Session } from '../../server/host/session.js';
 import { State } from '../../src/cpu/state-layout.js';
-import { buildGuest, GCC } from '../support/tools.js';
+import { buildGuest, GCC, NM, symbolsOf } from '../support/tools.js';
 
-export const TOOLS = [GCC, 'arm-none-eabi-nm'];
+export const TOOLS = [GCC, NM];
 
 let smp;
 
@@ -12,8 +11,7 @@ let smp;
 export function smpGuest() {
   if (smp) return smp;
   const elf = buildGuest(['test/guests/replay/smp.c'], ['-nostdlib', '-O1', '-marm', '-mgeneral-regs-only']);
-  const symbols = execFileSync('arm-none-eabi-nm', [elf], { encoding: 'utf8' }).matchAll(/^(\w+) . (.+)$/gm);
-  return (smp = { elf, at: Object.fromEntries([...symbols].map(([, value, name]) => [name, parseInt(value, 16)])) });
+  return (smp = { elf, at: symbolsOf(elf) });
 }
 
 export function smpSession(options = {}) {

@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
-import { buildGuest, describeWith, GCC } from '../support/tools.js';
+import { buildGuest, describeWith, GCC, QEMU } from '../support/tools.js';
 
-const QEMU = 'qemu-system-arm';
 const QEMU_FLAGS =
   '-M vexpress-a15 -cpu cortex-a15 -m 1G -display none -nodefaults -audiodev none,id=none -semihosting';
 

@@ -2,14 +2,11 @@ import { findRegister } from '../../src/cpu/register-table.js';
 import { peekRegister, writeRegister } from '../../src/cpu/register-access.js';
 import { componentOffset, Dbg, Drcr, Dscr } from '../../src/debug/layout.js';
 import { assemble, CODE, HOST, machineWith } from './cpu.js';
+import { littleEndianWords } from './image-files.js';
 
 /** `B .` in A32. */
 export const SPIN = 0xeafffffe;
 export const DATA = 0x20000;
-
-export function wordsToBytes(words) {
-  return new Uint8Array(Uint32Array.from(words).buffer);
-}
 
 /** An external debugger on one core. */
 export class Debugger {
@@ -111,9 +108,9 @@ export class Debugger {
 
 /** Core 0 of a machine that stands in front of `program`, assembly or A32 words. Every vector, at 0, spins. */
 export function debuggerOn(program = [SPIN], options = {}) {
-  const code = typeof program === 'string' ? assemble(program, options.thumb) : wordsToBytes(program);
+  const code = typeof program === 'string' ? assemble(program, options.thumb) : littleEndianWords(program);
   const machine = machineWith(code, options);
-  machine.bus.writeBytes(0, wordsToBytes(Array(8).fill(SPIN)), HOST);
+  machine.bus.writeBytes(0, littleEndianWords(Array(8).fill(SPIN)), HOST);
   return new Debugger(machine);
 }
 

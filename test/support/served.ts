@@ -11,9 +11,9 @@ import { listen } from '../../server/net/listener.js';
 import { Probe } from '../../server/probe/probe.js';
 import { ASSEMBLER } from './cpu.js';
 import { RemoteClient } from './remote.js';
-import { scratchFolder } from './tools.js';
+import { NM, scratchFolder, symbolsOf } from './tools.js';
 
-export const BINUTILS = [ASSEMBLER, 'arm-none-eabi-ld', 'arm-none-eabi-nm'];
+export const BINUTILS = [ASSEMBLER, 'arm-none-eabi-ld', NM];
 export const DEBUG_MODES = ['probe', 'transparent'];
 
 const linked = new Map();
@@ -27,11 +27,8 @@ export function link(source, { thumb = false, address = 0x8000 } = {}) {
     writeFileSync(join(cwd, 'code.s'), text);
     execFileSync(ASSEMBLER, ['-g', '-mcpu=cortex-a15', '-mfpu=neon-vfpv4', 'code.s', '-o', 'code.o'], { cwd });
     execFileSync('arm-none-eabi-ld', [`-Ttext=0x${address.toString(16)}`, 'code.o', '-o', 'code.elf'], { cwd });
-    const symbols = execFileSync('arm-none-eabi-nm', ['code.elf'], { cwd, encoding: 'utf8' });
-    const at = Object.fromEntries(
-      [...symbols.matchAll(/^(\w+) . (.+)$/gm)].map(([, value, name]) => [name, parseInt(value, 16)]),
-    );
-    linked.set(text, { elf: join(cwd, 'code.elf'), at });
+    const elf = join(cwd, 'code.elf');
+    linked.set(text, { elf, at: symbolsOf(elf) });
   }
   return linked.get(text);
 }

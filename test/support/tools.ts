@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import { afterAll, describe } from 'vitest';
+import { afterAll, describe, it } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
@@ -16,10 +16,11 @@ function isPresent(tool) {
  * skipped under a name that says so; with A15DBG_REQUIRE_TOOLS set, as in CI, it fails.
  */
 export function describeWith(tools, name, suite) {
-  const missing = tools.filter((tool) => !isPresent(tool));
-  if (missing.length > 0 && process.env.A15DBG_REQUIRE_TOOLS) throw new Error(`${name} needs ${missing.join(', ')}`);
-  const title = missing.length > 0 ? `${name} (needs ${missing.join(', ')})` : name;
-  describe.skipIf(missing.length > 0)(title, suite);
+  const missing = tools.filter((tool) => !isPresent(tool)).join(', ');
+  if (!missing) return describe(name, suite);
+  if (process.env.A15DBG_REQUIRE_TOOLS) throw new Error(`${name} needs ${missing}`);
+  // Vitest calls the body of a skipped suite too, and that may already use the tools.
+  describe.skip(`${name} (needs ${missing})`, () => it('is skipped'));
 }
 
 const folders = [];
@@ -31,12 +32,23 @@ export function scratchFolder() {
   return folders.at(-1);
 }
 
+/** Dumps and traces from a real chip. While the variable is unset, a path that does not exist and that names it. */
+export const SILICON = resolve(process.env.A15DBG_SILICON ?? '/A15DBG_SILICON');
+
 export const GCC = 'arm-none-eabi-gcc';
-export const CPU_FLAGS = ['-mcpu=cortex-a15', '-mfloat-abi=hard', '-mfpu=neon-vfpv4', '-g'];
+export const NM = 'arm-none-eabi-nm';
+export const QEMU = 'qemu-system-arm';
+const CPU_FLAGS = ['-mcpu=cortex-a15', '-mfloat-abi=hard', '-mfpu=neon-vfpv4', '-g'];
 
 /** Builds C or assembly sources, named from the project's root, and returns the path of the ELF. */
 export function buildGuest(sources, flags = ['--specs=aprofile-ve.specs']) {
   const elf = join(scratchFolder(), 'guest.elf');
   execFileSync(GCC, [...CPU_FLAGS, ...sources.map((source) => resolve(ROOT, source)), ...flags, '-o', elf]);
   return elf;
+}
+
+/** The addresses of an ELF's symbols, by name. */
+export function symbolsOf(elf) {
+  const lines = execFileSync(NM, [elf], { encoding: 'utf8' }).matchAll(/^(\w+) . (.+)$/gm);
+  return Object.fromEntries([...lines].map(([, value, name]) => [name, parseInt(value, 16)]));
 }

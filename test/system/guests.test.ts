@@ -2,11 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { ENGINES } from '../support/cpu.js';
-import { buildGuest, describeWith, GCC } from '../support/tools.js';
+import { buildGuest, describeWith, GCC, QEMU } from '../support/tools.js';
 import { parseTraps, SWEEP_FLAGS } from './trap-sweep.js';
 import { compareProbes, DIFFERENCES, faultOf, parseProbes } from './translation-differences.js';
 
-const QEMU = 'qemu-system-arm';
 const FLAGS = [
   '-marm',
   '-mgeneral-regs-only',
