@@ -13,7 +13,7 @@ import { SYSTEM_ENCODINGS } from '../../src/isa/system/table.js';
 import { Machine } from '../../src/machine/machine.js';
 import { ASSEMBLER, CODE, ENGINES, HOST } from '../support/cpu.js';
 import { DATA, execute, prepare } from '../support/system.js';
-import { describeWith } from '../support/tools.js';
+import { describeWith, SILICON } from '../support/tools.js';
 
 describe('the register table', () => {
   it('has unique names, and fields inside their registers', () => {
@@ -27,9 +27,7 @@ describe('the register table', () => {
   });
 });
 
-const silicon = process.env.A15DBG_SILICON;
-
-describe.skipIf(!silicon)('the register dump of a real chip (needs A15DBG_SILICON)', () => {
+describeWith([SILICON], 'the register dump of a real chip', () => {
   /** Registers that the chip's program had written. Writing the same value must give the same value. */
   const WRITTEN = /^((S_)?(CSSELR|SCTLR|TTBR0(_64)?|VBAR)|ACTLR|CPACR|FPEXC|FPSCR)$/;
   /** Counts and scratch values, and the core registers, which are no rows. */
@@ -43,7 +41,7 @@ describe.skipIf(!silicon)('the register dump of a real chip (needs A15DBG_SILICO
   };
 
   it.each(['short', 'long'])('has the values of %s', (folder) => {
-    const text = readFileSync(join(silicon, folder, 'device1.ini'), 'utf8');
+    const text = readFileSync(join(SILICON, folder, 'device1.ini'), 'utf8');
     const dump = [...text.matchAll(/^(\w+)(?:\(size:64\))?=(0x[0-9A-F]+)\r?$/gm)].filter(
       ([, name]) => name !== 'address' && !IGNORED.test(name),
     );

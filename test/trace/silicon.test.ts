@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { IniFile } from '../../server/trace/ini.js';
 import { liveTrace } from '../../server/trace/recorded-trace.js';
@@ -11,7 +11,7 @@ import { Etm } from '../../src/trace/layout.js';
 import { PTM_REGISTERS } from '../../src/trace/registers.js';
 import { ENGINES, HOST, runTo } from '../support/cpu.js';
 import { Debugger } from '../support/debug.js';
-import { describeWith } from '../support/tools.js';
+import { describeWith, SILICON } from '../support/tools.js';
 import {
   decodeOurselves,
   decodeWithOpenCsd,
@@ -22,7 +22,6 @@ import {
   save,
 } from './support.js';
 
-const SILICON = resolve(process.env.A15DBG_SILICON ?? '/A15DBG_SILICON');
 const RUNS = { short: [0x80000558, 0x8000055c], long: [0x80000554, 0x80000594] };
 
 function open(name, file) {
