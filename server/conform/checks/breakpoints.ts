@@ -6,7 +6,8 @@ import { BREAKPOINT_CONDITIONS, expectConditions } from './conditions.js';
 
 export const CONTEXT = 0xc0ffee42;
 const VMID = 0x5a;
-const { NOP, WideNopFirst, WideNopSecond } = A.Thumb;
+const NOP = A.Thumb.NOP;
+const WIDE_NOP = [A.Thumb.WideNopFirst, A.Thumb.WideNopSecond];
 
 export const BREAKPOINT_CHECKS: readonly Check[] = [
   check(trm('10.2.2'), 'each of the six halts before its instruction', async (target) => {
@@ -40,7 +41,7 @@ export const BREAKPOINT_CHECKS: readonly Check[] = [
 
   check(trm('10.4.6'), 'byte address select picks a Thumb halfword', async (target) => {
     const { programs, scratch } = target;
-    await programs.loadThumb(NOP, NOP, NOP, NOP, NOP, WideNopFirst, WideNopSecond);
+    await programs.loadThumb(NOP, NOP, NOP, NOP, NOP, ...WIDE_NOP);
     const cases = [
       [4, 0b0011, 4],
       [4, 0b1100, 6],
@@ -70,7 +71,7 @@ export const BREAKPOINT_CHECKS: readonly Check[] = [
 
   check(arm('C3.3'), 'an address mismatch steps one Thumb instruction of either size', async (target) => {
     const { programs, scratch } = target;
-    await programs.loadThumb(NOP, NOP, WideNopFirst, WideNopSecond, NOP);
+    await programs.loadThumb(NOP, NOP, ...WIDE_NOP, NOP);
     for (const [from, to] of [
       [0, 2],
       [2, 4],
