@@ -1,10 +1,15 @@
-# halt-on-refill FUNCTION COUNT
+# halt-on-refill FUNCTION COUNT [END]
 #
 # Programs the PTM of the selected core to halt it right after the instruction of FUNCTION that causes the COUNT'th
 # refill of the L1 data cache there. COUNT is from 1 to 65535. See docs/trace.md for the registers.
+# END is the address just past the function. Only a GDB with Python can do without it.
 
 define halt-on-refill
-  python gdb.set_convenience_variable("refill_end", gdb.block_for_pc(int(gdb.parse_and_eval("(unsigned) &$arg0"))).end)
+  if $argc > 2
+    set $refill_end = (unsigned) $arg2
+  else
+    python gdb.set_convenience_variable("refill_end", gdb.block_for_pc(int(gdb.parse_and_eval("(unsigned) &$arg0"))).end)
+  end
   # Trace everything, so that `monitor ptm show` tells how the core came there; then hold the PTM to program it.
   monitor ptm start
   monitor reg ETMCR 0x400
@@ -24,5 +29,5 @@ define halt-on-refill
 end
 
 document halt-on-refill
-halt-on-refill FUNCTION COUNT: halt on the COUNT'th L1 data cache refill inside FUNCTION.
+halt-on-refill FUNCTION COUNT [END]: halt on the COUNT'th L1 data cache refill inside FUNCTION.
 end
