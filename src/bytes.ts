@@ -1,3 +1,5 @@
+export const MIB = 2 ** 20;
+
 export function alignUp(value: number, alignment: number): number {
   return Math.ceil(value / alignment) * alignment;
 }
@@ -6,7 +8,7 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function packWords(words: readonly number[], littleEndian: boolean): Uint8Array {
+export function packWords(words: readonly number[], littleEndian: boolean): Uint8Array {
   const bytes = new Uint8Array(4 * words.length);
   const view = viewOf(bytes);
   words.forEach((word, index) => view.setUint32(4 * index, word, littleEndian));

@@ -31,8 +31,7 @@ export class Execution {
 
   private proceed(request: RunRequest): Stop {
     const { session } = this;
-    const [first] = session.machine.cores;
-    session.firstEntry ??= first.pc + Number(first.thumb);
+    session.willRun();
     for (let left = request.instructions; session.exitStatus === undefined;) {
       const passing = [...this.leaving]
         .filter(([core, { pc, attempted }]) => core.pc === pc && core.state.attempted === attempted)

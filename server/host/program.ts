@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { MIB } from '../../src/bytes.js';
 import { InputError } from '../../src/input-error.js';
 import type { BoardName } from '../../src/machine/board.js';
 import { type BootFiles, bootKernel, checkBoot } from '../../src/machine/boot/kernel.js';
@@ -22,7 +23,7 @@ export interface ProgramOptions {
   readonly bios?: string;
 }
 
-const LARGEST_FILE = 500 * 2 ** 20;
+const LARGEST_FILE = 500 * MIB;
 
 /** The contents of those files at one moment. */
 export class Program {
@@ -113,7 +114,7 @@ function readBytes(path: string): Uint8Array {
   try {
     const status = statSync(path);
     if (!status.isFile()) throw new Error(status.isDirectory() ? 'it is a directory' : 'not a regular file');
-    if (status.size > LARGEST_FILE) throw new Error(`larger than ${LARGEST_FILE / 2 ** 20} MiB`);
+    if (status.size > LARGEST_FILE) throw new Error(`larger than ${LARGEST_FILE / MIB} MiB`);
     bytes = readFileSync(path);
   } catch (error) {
     throw new InputError(describeError(error));

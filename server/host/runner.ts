@@ -43,8 +43,7 @@ export class Runner {
 
   /** Runs until something stops the machine. `onStop` is called once, and never from within this call. */
   start(request: RunnerRequest, onStop: StopListener): void {
-    const [first] = this.session.machine.cores;
-    this.session.firstEntry ??= first.pc + Number(first.thumb);
+    this.session.willRun();
     const passing = new Map(request.passing?.map((core) => [core, core.state.attempted]));
     this.run = { request, onStop, passing };
     this.wake();

@@ -44,7 +44,7 @@ export class Session {
   /** Set once the guest has ended. */
   exitStatus: number | undefined;
   /** Where core 0 first ran, with bit 0 for Thumb. */
-  firstEntry: number | undefined;
+  private firstEntry: number | undefined;
   private readonly semihosting: Semihosting;
   private program: Program;
   private commandLine: string;
@@ -104,10 +104,16 @@ export class Session {
     this.startProgram({ ...this.options, image }, this.options.args ?? []);
   }
 
-  /** Resets the machine and starts the program as it was last read. Without one, RAM is kept and `entry` runs. */
-  reboot(entry = this.firstEntry): void {
-    const { machine, program } = this;
-    if (program.empty && entry !== undefined) this.restartInPlace(entry);
+  /** Precedes every run, so that a machine with no program knows where to restart. */
+  willRun(): void {
+    const [first] = this.machine.cores;
+    this.firstEntry ??= first.pc + Number(first.thumb);
+  }
+
+  /** Resets the machine and starts the program as last read. Without one, RAM is kept and the first entry runs. */
+  reboot(): void {
+    const { machine, program, firstEntry } = this;
+    if (program.empty && firstEntry !== undefined) this.restartInPlace(firstEntry);
     else this.reset(program.endInRam(machine), () => program.start(machine));
   }
 

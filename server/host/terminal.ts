@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { MIB } from '../../src/bytes.js';
 import type { Input, InputSource, InputStyle } from './input.js';
 
 const enum Key {
@@ -9,7 +10,7 @@ const enum Key {
 }
 
 /** Keys typed beyond this, while the guest takes none, are dropped. */
-const MOST_TYPED_AHEAD = 2 ** 20;
+const MOST_TYPED_AHEAD = MIB;
 
 export interface TerminalOwner {
   /** While the guest is stopped, Ctrl-C is the user's again. */

@@ -1,7 +1,7 @@
+import { MIB } from '../../src/bytes.js';
 import { InputError } from '../../src/input-error.js';
 import type { Probe } from './probe.js';
 
-const MIB = 2 ** 20;
 const DEFAULT_HISTORY_LIMIT = 512 * MIB;
 const SMALLEST_LIMIT = MIB;
 const LARGEST_LIMIT = 4096 * MIB;

@@ -113,10 +113,8 @@ export class Listing {
 }
 
 export function withSymbols(line: Line, symbols: SymbolTable): Line {
-  const name = (address: number | undefined): string | undefined => {
-    const symbol = address === undefined ? undefined : symbols.lookup(address);
-    return symbol && (symbol.offset > 0 ? `${symbol.name}+${symbol.offset}` : symbol.name);
-  };
+  const name = (address: number | undefined): string | undefined =>
+    address === undefined ? undefined : symbols.nameOf(address);
   return { ...line, fromSymbol: name(line.from), toSymbol: name(line.to) };
 }
 

@@ -13,10 +13,11 @@ export function peekRegister(core: Core, row: SystemRegister, secure = core.secu
 }
 
 /** A real read, with its side effects. */
-export function readRegister(core: Core, row: Register32, secure?: boolean): number;
-export function readRegister(core: Core, row: Register64, secure?: boolean): bigint;
-export function readRegister(core: Core, row: SystemRegister, secure?: boolean): number | bigint;
-export function readRegister(core: Core, row: SystemRegister, secure = core.secureBank): number | bigint {
+export function readRegister(core: Core, row: Register32): number;
+export function readRegister(core: Core, row: Register64): bigint;
+export function readRegister(core: Core, row: SystemRegister): number | bigint;
+export function readRegister(core: Core, row: SystemRegister): number | bigint {
+  const secure = core.secureBank;
   if (!row.read) return peekRegister(core, row, secure);
   return row.width === 32 ? row.read(core, secure) >>> 0 : BigInt.asUintN(64, row.read(core, secure));
 }

@@ -1,3 +1,4 @@
+import { MIB } from '../bytes.js';
 import { InputError } from '../input-error.js';
 import { BARE, BareBoard } from './boards/bare.js';
 import type { Board, BoardLayout, BoardName } from './boards/base.js';
@@ -14,7 +15,6 @@ export const BOARDS: readonly BoardLayout[] = [VEXPRESS, VIRT, BARE];
 const CLASSES = { 'vexpress-a15': VexpressBoard, virt: VirtBoard, bare: BareBoard };
 
 const MAX_CORES = 4;
-const MEBIBYTE = 1 << 20;
 
 export function checkConfiguration({ board, cores, memory, secure, hyp }: MachineConfiguration): void {
   const layout = BOARDS.find(({ name }) => name === board);
@@ -22,8 +22,8 @@ export function checkConfiguration({ board, cores, memory, secure, hyp }: Machin
   if (!Number.isInteger(cores) || cores < 1 || cores > MAX_CORES) {
     throw new InputError(`a Cortex-A15 MPCore has 1 to ${MAX_CORES} cores, not ${cores}`);
   }
-  if (!(memory >= MEBIBYTE && memory <= layout.maxMemory && memory % MEBIBYTE === 0)) {
-    const range = `1 to ${layout.maxMemory / MEBIBYTE}`;
+  if (!(memory >= MIB && memory <= layout.maxMemory && memory % MIB === 0)) {
+    const range = `1 to ${layout.maxMemory / MIB}`;
     throw new InputError(`the memory of ${board} is a whole number of MiB from ${range}, not ${memory} bytes`);
   }
   if ((secure || hyp) && board !== 'virt') {

@@ -27,7 +27,7 @@ export const enum EventNumber {
   Mask = 0xff,
 }
 
-const EVENT_BUS_BITS = 88;
+export const EVENT_BUS_BITS = 88;
 
 type Row = (number: number, bus: number, name: string, title: string, plus: Total[], minus?: Total[]) => PmuEvent;
 

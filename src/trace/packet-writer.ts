@@ -1,6 +1,16 @@
 import { contextIdBytes, Control } from './layout.js';
 import { joinAtoms, leftoverAtoms, putAddress, putAtoms, putFullAtoms } from './packet-bytes.js';
-import { A_SYNC, Atoms, Byte, ExceptionByte, Header, Reason, Status, type TracedException } from './protocol.js';
+import {
+  A_SYNC,
+  Atoms,
+  Byte,
+  ExceptionByte,
+  Header,
+  Reason,
+  Status,
+  TIMESTAMP_BYTES,
+  type TracedException,
+} from './protocol.js';
 
 /** Takes bytes of one trace source. */
 export type Sink = (bytes: Uint8Array, length: number) => void;
@@ -25,7 +35,6 @@ const CAPACITY = 4096;
 const RESERVE = 256;
 /** Past this length, packets are delivered. */
 export const BATCH = CAPACITY - RESERVE;
-const TIMESTAMP_BYTES = 9;
 
 /** Encodes PFT packets, each in its shortest form. */
 export class PacketWriter {

@@ -18,6 +18,9 @@ export const enum Header {
 
 export const A_SYNC: readonly number[] = [0, 0, 0, 0, 0, 0x80];
 
+/** The most bytes that a timestamp's value takes. */
+export const TIMESTAMP_BYTES = 9;
+
 /** Bits that many bytes share. */
 export const enum Byte {
   /** Another byte of the same field follows. */

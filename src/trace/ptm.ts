@@ -5,6 +5,7 @@ import { resetCore } from '../cpu/reset.js';
 import { State } from '../cpu/state-layout.js';
 import type { ResetDomain } from '../cpu/system-register.js';
 import { Oslsr } from '../debug/layout.js';
+import { EVENT_BUS_BITS } from '../pmu/events.js';
 import { Control, Pdcr } from './layout.js';
 import { Detail, LOG_RECORDS, type Waypoint } from './log.js';
 import { Reason, Status, TracedException } from './protocol.js';
@@ -16,7 +17,6 @@ import { Signals } from './signals.js';
 /** Options that need a record of every waypoint. */
 const DETAILED = Control.BranchBroadcast | Control.CycleAccurate | Control.Timestamps;
 const SELECTOR_BITS = 8;
-const PMU_BUS_WIDTH = 88;
 
 const EXCEPTIONS: Record<Vector, TracedException> = {
   [Vector.Undefined]: TracedException.Undefined,
@@ -233,7 +233,7 @@ export class Ptm {
     const { core } = this;
     for (const input of [0, 1] as const) {
       const line = (core.get(ETMEXTINSELR) >> (SELECTOR_BITS * input)) & 0xff;
-      const wanted = this.on && line < PMU_BUS_WIDTH && this.resources.usesExtendedInput(input);
+      const wanted = this.on && line < EVENT_BUS_BITS && this.resources.usesExtendedInput(input);
       core.pmu.exported.select(input, wanted ? line : undefined);
     }
     this.signals.clear();

@@ -1,6 +1,6 @@
 import { ContextBit } from '../cpu/context.js';
 import type { Core } from '../cpu/core.js';
-import { CONTEXTIDR, VTTBR } from '../cpu/cp15.js';
+import { CONTEXTIDR } from '../cpu/cp15.js';
 import { Mode } from '../cpu/psr.js';
 import { State } from '../cpu/state-layout.js';
 import { legalLocation } from '../engine/interpreter/evaluator.js';
@@ -10,9 +10,6 @@ import { encodePacked } from './packed-records.js';
 import type { Sink } from './packet-writer.js';
 import { Atoms, type Reason, Status, TracedException } from './protocol.js';
 import type { Conditions, Resources } from './resources.js';
-
-/** Where VTTBR has the VMID, in its upper word. */
-const VMID_SHIFT = 16;
 
 export interface RecorderState {
   detail: Detail;
@@ -52,8 +49,7 @@ export class Recorder {
       (mode === Mode.Hyp ? Status.Hyp : 0) |
       (core.hasContext(ContextBit.ThumbEE) ? Status.ThumbEE : 0) |
       (core.debug.authentication.nonInvasivePermitted ? 0 : Status.Prohibited);
-    const vmid = (core.words[VTTBR.slot + 1] >> VMID_SHIFT) & 0xff;
-    return { status, mode, contextId: core.get(CONTEXTIDR, secure) | 0, vmid };
+    return { status, mode, contextId: core.get(CONTEXTIDR, secure) | 0, vmid: core.mmu.vmid };
   }
 
   setConditions(conditions: Conditions): void {

@@ -116,9 +116,9 @@ function withFields(row, word, fields) {
 }
 
 /** The instruction of a named row with the given fields; the others are zero. */
-export function encode(set, name, fields, itState = 0) {
+export function encode(set, name, fields) {
   const row = ENCODINGS.find((candidate) => candidate.set === set && candidate.name === name);
-  return new Instruction(set, withFields(row, PATTERNS.get(row).value, fields), itState);
+  return new Instruction(set, withFields(row, PATTERNS.get(row).value, fields));
 }
 
 /** A word with the fixed bits of `row`. Its fields are often at their ends, or equal to another. */

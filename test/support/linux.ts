@@ -56,18 +56,8 @@ export function buildInitramfs(folder, programs = ['workload.c']) {
 export const COMMAND_LINE = 'console=ttyAMA0';
 
 /** The arguments of `a15dbg run` or `serve` that boot Debian's kernel. */
-export function bootArguments(initrd, more = [], options = '') {
-  return [
-    '--kernel',
-    KERNEL,
-    '--initrd',
-    initrd,
-    '--append',
-    `${COMMAND_LINE} ${options}`,
-    '--memory',
-    '512M',
-    ...more,
-  ];
+export function bootArguments(initrd, more = []) {
+  return ['--kernel', KERNEL, '--initrd', initrd, '--append', COMMAND_LINE, '--memory', '512M', ...more];
 }
 
 /** What a healthy kernel never prints. */

@@ -29,7 +29,7 @@ function open(name, file) {
 }
 
 /** From Debug state, one step and then a run, with a halt after each. */
-function replay(name, engine, syncPeriod = 0x400) {
+function replay(name, engine) {
   const machine = new Machine({ memory: 16 << 20, engine });
   const dumps = open(name, 'device1.ini');
   for (const dump of ['dump1', 'dump2', 'dump3']) {
@@ -43,7 +43,7 @@ function replay(name, engine, syncPeriod = 0x400) {
   machine.cores[0].words[13] = 0x8008e268;
   const probe = new Debugger(machine).enable().halt();
   startCapture(machine, machine.cores, { returnStack: true });
-  ptmPort(machine).write(Etm.SYNCFR, syncPeriod);
+  ptmPort(machine).write(Etm.SYNCFR, 0x400);
   probe.restart().run(1);
   probe.halt().restart();
   runTo(machine, RUNS[name][1]);

@@ -1,4 +1,5 @@
 import type { InferredOptionTypes, Options } from 'yargs';
+import { MIB } from '../../../src/bytes.js';
 import { InputError } from '../../../src/input-error.js';
 import { createMachine } from '../../api/create-machine.js';
 import type { RemoteDebugPort } from '../../api/debug-port.js';
@@ -14,7 +15,7 @@ import { parseAddress, parseInteger } from '../values.js';
 const VALUE = { type: 'string', requiresArg: true } as const;
 const SOME_FAILED = 1;
 /** Two cores, for the cross trigger matrix. */
-const OWN_MACHINE = { board: 'vexpress-a15', cores: 2, memory: 2 ** 20, tuneV8: true } as const;
+const OWN_MACHINE = { board: 'vexpress-a15', cores: 2, memory: MIB, tuneV8: true } as const;
 const OWN_SCRATCH = 0x80000000;
 
 const TARGET_FLAGS = {

@@ -1,3 +1,4 @@
+import { MIB } from '../../../src/bytes.js';
 import { InputError } from '../../../src/input-error.js';
 import { reportCore } from '../../../src/pmu/report.js';
 import { dccToConsole } from '../../host/dcc.js';
@@ -13,7 +14,7 @@ import { sessionOptionsOf, withFlags, withSessionFlags } from '../session-flags.
 import { TRACE_FLAGS, traceRun } from '../trace-flags.js';
 
 /** A guest may finish after its reader has gone, but one that prints without end must not hold up a pipeline. */
-const MOST_UNREAD_OUTPUT = 2 ** 20;
+const MOST_UNREAD_OUTPUT = MIB;
 
 const RUN_FLAGS = {
   'dcc-console': { type: 'boolean', describe: "Print DCC text with the guest's output" },

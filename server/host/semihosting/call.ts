@@ -1,10 +1,11 @@
+import { MIB, packWords } from '../../../src/bytes.js';
 import type { Core } from '../../../src/cpu/core.js';
 import { Psr } from '../../../src/cpu/psr.js';
 import { ADDRESS_SPACE } from '../../../src/machine/images/image.js';
 import { CallFailure } from './errno.js';
 
 const LONGEST_NAME = 1024;
-const LONGEST_STRING = 2 ** 20;
+const LONGEST_STRING = MIB;
 /** Strings are read in aligned pieces, so that no read passes the page in which the string ends. */
 const STRING_PIECE = 256;
 
@@ -36,9 +37,7 @@ export class Call {
   }
 
   writeWords(address: number, words: readonly number[]): void {
-    const view = new DataView(new ArrayBuffer(4 * words.length));
-    words.forEach((word, index) => view.setUint32(4 * index, word, this.littleEndian));
-    this.write(address, new Uint8Array(view.buffer));
+    this.write(address, packWords(words, this.littleEndian));
   }
 
   /** Writes `text` and a NUL into a buffer of `capacity` bytes, and returns the length of the text. */

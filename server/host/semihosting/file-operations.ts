@@ -1,3 +1,4 @@
+import { MIB } from '../../../src/bytes.js';
 import type { Call } from './call.js';
 import { CallFailure } from './errno.js';
 import type { OpenFile, Semihosting } from './semihosting.js';
@@ -18,7 +19,7 @@ const enum Feature {
 
 const FEATURES = Uint8Array.of(...Buffer.from('SHFB'), Feature.ExitExtended | Feature.StdoutStderr);
 const MOST_HANDLES = 64;
-const LARGEST_TRANSFER = 64 * 2 ** 20;
+const LARGEST_TRANSFER = 64 * MIB;
 const LAST_TEMPORARY_NAME = 255;
 
 export function open(call: Call, semihosting: Semihosting): number {

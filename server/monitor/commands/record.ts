@@ -1,7 +1,6 @@
+import { MIB } from '../../../src/bytes.js';
 import { parseSize } from '../../cli/values.js';
 import type { MonitorCommand, MonitorContext, Report } from '../command.js';
-
-const MIB = 2 ** 20;
 
 function status({ machine: { recording }, probe }: MonitorContext): Report {
   const { limit } = probe.history;

@@ -35,10 +35,15 @@ export class SymbolTable {
     return this.all.find((symbol) => symbol.name === name)?.address;
   }
 
+  /** Such as `main+4`. */
+  nameOf(address: number): string | undefined {
+    const symbol = this.lookup(address);
+    return symbol && (symbol.offset > 0 ? `${symbol.name}+${symbol.offset}` : symbol.name);
+  }
+
   /** Such as `0x80010264 <main+4>`. */
   describe(address: number): string {
-    const symbol = this.lookup(address);
-    if (!symbol) return hex(address);
-    return `${hex(address)} <${symbol.name}${symbol.offset > 0 ? `+${symbol.offset}` : ''}>`;
+    const name = this.nameOf(address);
+    return name === undefined ? hex(address) : `${hex(address)} <${name}>`;
   }
 }

@@ -1,3 +1,4 @@
+import { MIB } from '../../bytes.js';
 import { Page } from '../../memory/arena.js';
 import type { Machine } from '../machine.js';
 import { sizeOf } from '../saved-data.js';
@@ -20,7 +21,7 @@ const MS_PER_PAGE = 0.004;
 /** The newest checkpoints are not thinned, since steps backwards start from them. */
 const DENSE = 4;
 /** Thinning starts well under the limit, because memory that is used again costs far less time than new memory. */
-const THINNING_BYTES = 64 * 2 ** 20;
+const THINNING_BYTES = 64 * MIB;
 /** A span ends once it fills this part of the limit, because memory is freed by whole spans. */
 const LARGEST_SHARE = 1 / 4;
 

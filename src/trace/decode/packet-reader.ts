@@ -1,5 +1,5 @@
 import { contextIdBytes, Control } from '../layout.js';
-import { A_SYNC, Byte, ExceptionByte, Header, Reason, Status, TracedException } from '../protocol.js';
+import { A_SYNC, Byte, ExceptionByte, Header, Reason, Status, TIMESTAMP_BYTES, TracedException } from '../protocol.js';
 
 export const enum PacketKind {
   ASync,
@@ -18,7 +18,6 @@ export const enum PacketKind {
   End,
 }
 
-const TIMESTAMP_BYTES = 9;
 const BARE: Partial<Record<number, PacketKind>> = {
   [Header.ExceptionReturn]: PacketKind.ExceptionReturn,
   [Header.Trigger]: PacketKind.Trigger,
