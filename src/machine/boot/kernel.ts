@@ -4,7 +4,8 @@ import { Page } from '../../memory/arena.js';
 import type { Region, Software } from '../boards/base.js';
 import type { Machine } from '../machine.js';
 import { encodeAtags } from './atags.js';
-import { cells, decodeDeviceTree, type DeviceTree, encodeDeviceTree } from './device-tree.js';
+import { decodeDeviceTree, encodeDeviceTree } from './device-tree-blob.js';
+import { cells, type DeviceTree } from './device-tree.js';
 import { checkFits, place } from './placement.js';
 
 /** An ELF kernel or a bare-metal program, which the caller loads. `image` is the span of its segments. */
