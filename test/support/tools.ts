@@ -6,6 +6,11 @@ import { afterAll, describe, it } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
+const NO_SILICON = '$A15DBG_SILICON';
+
+/** Dumps and traces from a real chip. No package has them, so they are required only where the variable is set. */
+export const SILICON = process.env.A15DBG_SILICON ? resolve(process.env.A15DBG_SILICON) : NO_SILICON;
+
 function isPresent(tool) {
   if (tool.startsWith('/')) return existsSync(tool);
   return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, tool)));
@@ -16,11 +21,13 @@ function isPresent(tool) {
  * skipped under a name that says so; with A15DBG_REQUIRE_TOOLS set, as in CI, it fails.
  */
 export function describeWith(tools, name, suite) {
-  const missing = tools.filter((tool) => !isPresent(tool)).join(', ');
-  if (!missing) return describe(name, suite);
-  if (process.env.A15DBG_REQUIRE_TOOLS) throw new Error(`${name} needs ${missing}`);
+  const missing = tools.filter((tool) => !isPresent(tool));
+  if (missing.length === 0) return describe(name, suite);
+  const needs = `needs ${missing.join(', ')}`;
+  const required = missing.some((tool) => tool !== NO_SILICON);
+  if (required && process.env.A15DBG_REQUIRE_TOOLS) throw new Error(`${name} ${needs}`);
   // Vitest calls the body of a skipped suite too, and that may already use the tools.
-  describe.skip(`${name} (needs ${missing})`, () => it('is skipped'));
+  describe.skip(`${name} (${needs})`, () => it('is skipped', () => {}));
 }
 
 const folders = [];
@@ -31,9 +38,6 @@ export function scratchFolder() {
   folders.push(mkdtempSync(join(tmpdir(), 'a15dbg-')));
   return folders.at(-1);
 }
-
-/** Dumps and traces from a real chip. While the variable is unset, a path that does not exist and that names it. */
-export const SILICON = resolve(process.env.A15DBG_SILICON ?? '/A15DBG_SILICON');
 
 export const GCC = 'arm-none-eabi-gcc';
 export const NM = 'arm-none-eabi-nm';
