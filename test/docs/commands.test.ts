@@ -16,7 +16,6 @@ const app = () => (built ??= buildGuest([APP]));
 const FILES = {
   'app.c': () => APP,
   'app.elf': app,
-  'prog.elf': app,
   vmlinuz: () => KERNEL,
   'initrd.gz': () => `${INSTALLER}/initrd.gz`,
   [DEVICE_TREE]: () => `${INSTALLER}/dtbs/${DEVICE_TREE}`,
