@@ -13,6 +13,7 @@ import { Frame } from './wasm/frame.js';
 import type { FunctionBody } from './wasm/function-writer.js';
 import { EXIT_BITS, RegionEmitter } from './wasm/region-emitter.js';
 import { Runtime } from './wasm/runtime.js';
+import { SpanEmitter } from './wasm/span-emitter.js';
 
 /** Compiled code with one entry. */
 export interface Region extends RegionKey {
@@ -108,7 +109,8 @@ export class CodeCache {
     if (this.bytes > MOST_BYTES || this.regions.length - this.freeIndexes.length === MOST_REGIONS) this.clear();
     const index = this.freeIndexes.pop() ?? this.regions.length;
     const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
-    const { body, exits, helpers } = new RegionEmitter(index, key.context, new Frame(fixed, compact)).emit(nodes[0]);
+    const frame = new Frame(fixed, compact);
+    const { body, exits, helpers } = new RegionEmitter(index, frame, new SpanEmitter(frame, core)).emit(nodes[0]);
     const region: Region = {
       location: key.location,
       context: key.context,

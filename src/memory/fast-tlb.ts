@@ -11,12 +11,28 @@ export const enum TlbTable {
   Read = 0,
   Write = 1 << 22,
   Execute = 2 << 22,
-  Size = 3 << 22,
+  /** A byte of `Identity` bits for every page. */
+  Identity = 3 << 22,
+  Size = Identity + (1 << 20),
   Bias = 1,
+}
+
+/**
+ * Says that a page is the board's RAM at its own address, as in most programs without an operating system. Compiled
+ * code then knows the host address before the look-up has finished. The low bits are those of `Access`.
+ */
+export const enum Identity {
+  Read = 1,
+  Write = 2,
+  /** Shifted by this, a bit says the same of the next page too, so that an access may cross into it. */
+  PairShift = 2,
 }
 
 /** After this many fills the TLB starts afresh, which bounds its lists. */
 const MOST_FILLS = 1 << 19;
+const PAGES = 1 << 20;
+/** Guessing that data is identity-mapped pays while no more than one page in this many is not. */
+const IDENTITY_ODDS = 8;
 
 export function tableFor(access: Access): TlbTable {
   return access & Access.Execute ? TlbTable.Execute : access & Access.Write ? TlbTable.Write : TlbTable.Read;
@@ -29,7 +45,10 @@ export function tlbEntry(address: number, host: number): number {
 /** The pages that one privilege level of one regime may access in place. An entry may be dropped at any time. */
 export class FastTlb {
   readonly base: number;
+  /** Fills for data with `Identity` bits, less a multiple of those without. */
+  identityLead = 0;
   private readonly words: Int32Array;
+  private readonly identity: Uint8Array;
   /** Word indexes of the filled entries, by domain; global ones first. */
   private readonly filled: number[][] = Array.from({ length: 2 * (NO_DOMAIN + 1) }, () => []);
   private fills = 0;
@@ -39,7 +58,8 @@ export class FastTlb {
 
   constructor(arena: Arena) {
     this.base = arena.allocate(TlbTable.Size);
-    this.words = new Int32Array(arena.buffer, this.base, TlbTable.Size >> 2);
+    this.words = new Int32Array(arena.buffer, this.base, TlbTable.Identity >> 2);
+    this.identity = new Uint8Array(arena.buffer, this.base + TlbTable.Identity, PAGES);
   }
 
   /**
@@ -73,13 +93,23 @@ export class FastTlb {
     this.fills++;
   }
 
+  identityOf(address: number): Identity {
+    return this.identity[address >>> Page.Shift];
+  }
+
+  /** Follows the `fill` for a read or a write, also with no bits. */
+  addIdentity(address: number, bits: number): void {
+    if (bits !== 0) this.identity[address >>> Page.Shift] |= bits;
+    this.identityLead += bits !== 0 ? 1 : -IDENTITY_ODDS;
+  }
+
   /** Drops the pages from `first` to `last`, given as unsigned addresses. */
   clearRange(first: number, last: number): void {
     if (last - first > this.fills * Page.Size) return this.clear();
-    for (let page = first >>> Page.Shift; page <= last >>> Page.Shift; page++) {
-      for (let index = page; index < TlbTable.Size >> 2; index += TlbTable.Write >> 2) {
-        // Reading an untouched page costs no host memory, but writing does.
-        if (this.words[index] !== 0) this.words[index] = 0;
+    // The page before may be paired with the first.
+    for (let page = Math.max(0, (first >>> Page.Shift) - 1); page <= last >>> Page.Shift; page++) {
+      for (let index = page; index < TlbTable.Identity >> 2; index += TlbTable.Write >> 2) {
+        if (this.words[index] !== 0) this.drop(index);
       }
     }
   }
@@ -89,9 +119,9 @@ export class FastTlb {
     for (const list of this.filled) {
       for (const index of list) {
         const page = index - (TlbTable.Write >> 2);
-        if (page >>> 20 === 0 && ((page << Page.Shift) + this.words[index] + TlbTable.Bias) >>> 0 === hostPage) {
-          this.words[index] = 0;
-        }
+        if (page >>> 20 !== 0) continue;
+        const below = (hostPage - (page << Page.Shift) - this.words[index] - TlbTable.Bias) | 0;
+        if (below === 0 || below === Page.Size) this.drop(index);
       }
     }
   }
@@ -104,10 +134,20 @@ export class FastTlb {
     for (let list = 0; this.fills > 0; list++) this.clearList(list);
   }
 
+  /** A page's identity bits go with any of its entries, so its data entries go together. */
+  private drop(index: number): void {
+    const page = index % PAGES;
+    this.words[index] = 0;
+    // Reading untouched memory costs the host nothing, but writing does.
+    if (this.identity[page] === 0) return;
+    this.identity[page] = 0;
+    this.words[(TlbTable.Read >> 2) + page] = this.words[(TlbTable.Write >> 2) + page] = 0;
+  }
+
   private clearList(number: number): void {
     const list = this.filled[number];
     if (list.length === 0) return;
-    for (const index of list) this.words[index] = 0;
+    for (const index of list) this.drop(index);
     this.fills -= list.length;
     list.length = 0;
   }

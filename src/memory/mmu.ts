@@ -8,7 +8,7 @@ import { Access, accessBytes, naturalAlignMask, packAccess, requiredAlignMask } 
 import { type AddressTranslationRequest, addressTranslation } from './address-translation.js';
 import { Page } from './arena.js';
 import type { Requester } from './bus.js';
-import { tableFor, TlbTable } from './fast-tlb.js';
+import { Identity, tableFor, tlbEntry, TlbTable } from './fast-tlb.js';
 import { Fault } from './fault.js';
 import { TableWalk } from './table-walk.js';
 import { outputAddress, type Translation } from './translation.js';
@@ -34,6 +34,12 @@ export class Mmu extends Translator {
   /** Whether the guest has mapped RAM as Device memory, where unaligned accesses fault. Until then no code checks. */
   get checksAlignment(): boolean {
     return this.state.checksAlignment;
+  }
+
+  /** The fast TLB's entry for the board's RAM at its own address. */
+  get identityEntry(): number {
+    const { bus, board } = this.core.machine;
+    return tlbEntry(board.ram.base, bus.hostAddress(board.ram.base, true, true));
   }
 
   /** For compiled code after a miss in the fast TLB: the host address, or 0 if the interpreter must do the access. */
@@ -226,7 +232,27 @@ export class Mmu extends Translator {
       if (engine.codePages.holdsCode(host)) return;
     }
     if (access & Access.Unprivileged || (access & SWAP) === SWAP || marks.marksPage(address, access)) return;
-    if (this.fast.lookUp(tableFor(access), address) === 0) this.fast.fill(tableFor(access), address, host, translation);
+    if (this.fast.lookUp(tableFor(access), address) !== 0) return;
+    this.fast.fill(tableFor(access), address, host, translation);
+    const kind = access & SWAP;
+    const paired = (): number => (this.admitsNextPage(translation, address, kind) ? kind << Identity.PairShift : 0);
+    this.fast.addIdentity(address, tlbEntry(address, host) === this.identityEntry ? kind | paired() : 0);
+  }
+
+  /** Whether the TLB already lets the same kind of access run on into the next page, in place. */
+  private admitsNextPage({ domain, global }: Translation, address: number, kind: Access): boolean {
+    const { bus, marks, engine } = this.core.machine;
+    const next = ((address | Page.OffsetMask) + 1) >>> 0;
+    const translation = next === 0 ? undefined : this.cached(next);
+    // Entries are dropped by domain and by ASID, and a pair must go with either page.
+    if (translation?.domain !== domain || translation.global !== global || translation.faultsUnaligned) return false;
+    if (this.check(translation, next, kind) || marks.marksPage(next, kind)) return false;
+    const host = this.hostAddress(translation, next, kind);
+    if (tlbEntry(next, host) !== this.identityEntry) return false;
+    if (kind === Access.Read) return true;
+    if (engine.codePages.holdsCode(host)) return false;
+    bus.willWrite(host, 1);
+    return true;
   }
 
   /** Moves an aligned value whole, and any other byte by byte. */

@@ -67,6 +67,39 @@ describeWith([ASSEMBLER], 'code that changes', () => {
     });
   });
 
+  describe('a store that runs on into the next page', () => {
+    const NEXT = 0x101000;
+    /** Has stored to the end of the page before for long enough to be compiled for speed. */
+    function warmedUp() {
+      const machine = machineWith(assemble('loop: str r1, [r0]; blx r2; b loop; leaf: bx lr'));
+      machine.cores[0].words.set([NEXT - 8, 0x0005ffff, CODE + 12]);
+      for (let round = 0; round < 20; round++) machine.run({ instructions: 400_000 });
+      expect(machine.engine.statistics.promotions).toBeGreaterThan(0);
+      return machine;
+    }
+
+    test('hits a watchpoint there', () => {
+      const machine = warmedUp();
+      machine.stopPoints.addWatchpoint({ address: NEXT, length: 1, kind: 'write' });
+      expect(machine.run({ instructions: 40_000 }).reason).toBe('limit');
+      machine.cores[0].words[0] = NEXT - 2;
+      expect(machine.run({ instructions: 1000 }).events).toMatchObject([{ kind: 'watchpoint', address: NEXT }]);
+      expect(machine.bus.read(NEXT, 4, HOST)).toBe(0);
+    });
+
+    test('replaces code there', () => {
+      const machine = warmedUp();
+      const { words } = machine.cores[0];
+      machine.bus.writeBytes(NEXT, assemble('add r0, r0, #0; bx lr'), HOST);
+      words[2] = NEXT;
+      machine.run({ instructions: 50_000 });
+      words[0] = NEXT - 2;
+      machine.run({ instructions: 200 });
+      // The first such store makes the instruction add 5, and the second then makes it something else.
+      expect(words[0]).not.toBe(NEXT - 2);
+    });
+  });
+
   test('a breakpoint beside hot code leaves it compiled, and one inside it stops it', () => {
     const machine = machineWith(assemble('loop: add r0, r0, #1; add r1, r1, #1; b loop; nop'));
     machine.stopPoints.addBreakpoint({ address: CODE + 12 });

@@ -315,7 +315,7 @@ export class Builder {
       changedInArm ||= this.changedState && !this.interpreted;
       this.changedState = changedState;
       this.interpreted = interpreted;
-      const end = this.node(closing);
+      const end: Value = this.node(closing);
       this.nodes[opening.node + 2] = this.nodes.length;
       return end;
     };

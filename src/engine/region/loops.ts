@@ -5,12 +5,15 @@ import { type Loop, type Node, wordBit, Words } from './graph.js';
 
 /** A longer loop uses more values than the host has registers, so locals would only be spilled. */
 const LONGEST_LOOP = 120;
+/** In a longer nest, the inner loops do better with only their own registers in locals. */
+const LONGEST_NEST = 32;
 
 /** Chooses the outermost loops that are short enough to keep their registers in locals. */
 export function findLoops(nodes: readonly Node[]): void {
   for (const header of nodes) {
     const body = header.latches.length > 0 && !header.loop ? bodyOf(header) : undefined;
     if (!body) continue;
+    if (body.size > LONGEST_NEST && [...body].some((node) => node !== header && node.latches.length > 0)) continue;
     const loop: Loop = { header, used: wordBit(State.Budget) | wordBit(State.Tlb), written: wordBit(State.Budget) };
     for (const node of body) {
       node.loop = loop;

@@ -1,8 +1,8 @@
 import { lowestBit } from '../../bits.js';
 import { State } from '../../cpu/state-layout.js';
 import { Page } from '../../memory/arena.js';
-import type { TlbTable } from '../../memory/fast-tlb.js';
-import type { Format, ValueType } from '../ir/op.js';
+import { TlbTable } from '../../memory/fast-tlb.js';
+import { Format, type ValueType } from '../ir/op.js';
 import { wordBit } from '../region/graph.js';
 import { FunctionWriter } from './function-writer.js';
 import { Wasm, WasmType } from './opcodes.js';
@@ -139,6 +139,11 @@ export class Frame {
     return this.loadEntry(table, this.code.with(Wasm.ShrU, Page.Shift).with(Wasm.Shl, 2));
   }
 
+  /** Replaces the virtual address on the stack with the `Identity` bits of its page. */
+  lookUpIdentity(): FunctionWriter {
+    return this.loadEntry(TlbTable.Identity, this.code.with(Wasm.ShrU, Page.Shift), Format.U8);
+  }
+
   /** Pushes the entry of a known address. */
   lookUpConstant(table: TlbTable, address: number): FunctionWriter {
     return this.loadEntry(table + 4 * (address >>> Page.Shift), this.code.constant(0));
@@ -148,7 +153,8 @@ export class Frame {
     return (this.cached[index] ??= this.code.newLocal());
   }
 
-  private loadEntry(offset: number, code: FunctionWriter): FunctionWriter {
-    return this.fixed ? code.load(this.fixed.tlb + offset) : this.get(State.Tlb).byte(Wasm.Add).load(offset);
+  private loadEntry(offset: number, code: FunctionWriter, format?: Format): FunctionWriter {
+    if (this.fixed) return code.load(this.fixed.tlb + offset, format);
+    return this.get(State.Tlb).byte(Wasm.Add).load(offset, format);
   }
 }

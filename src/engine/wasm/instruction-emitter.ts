@@ -1,10 +1,8 @@
 import { State } from '../../cpu/state-layout.js';
-import { Access, accessBytes, naturalAlignMask, requiredAlignMask } from '../../memory/access.js';
-import { Page } from '../../memory/arena.js';
-import { tableFor, TlbTable } from '../../memory/fast-tlb.js';
+import type { Access } from '../../memory/access.js';
+import { TlbTable } from '../../memory/fast-tlb.js';
 import type { Instruction } from '../instruction.js';
 import { FORMAT_TYPES, type Helper, Likelihood, NODE_WORDS, Op, OpWord, type ValueType } from '../ir/op.js';
-import { wordBit, Words } from '../region/graph.js';
 import type { ExtensionCache } from './extension-cache.js';
 import type { FlagEmitter } from './flag-emitter.js';
 import type { Frame, TemporaryCounts } from './frame.js';
@@ -12,6 +10,7 @@ import type { FunctionWriter } from './function-writer.js';
 import { Wasm, WasmType } from './opcodes.js';
 import type { Path } from './path.js';
 import { Service } from './runtime.js';
+import type { SpanEmitter } from './span-emitter.js';
 import { isPure, Placement, planValues } from './value-plan.js';
 
 /** What an instruction needs from the region around it. */
@@ -19,7 +18,7 @@ export interface Surroundings {
   readonly frame: Frame;
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
-  readonly checksAlignment: boolean;
+  readonly spans: SpanEmitter;
   /** Leaves for the scheduler, after the instruction. `State.Location` has been set. */
   leaveAfter(): void;
   /** Leaves for the interpreter, in front of the instruction. */
@@ -31,7 +30,7 @@ export interface Surroundings {
   helperNumber(helper: Helper): number;
 }
 
-const SWAP = Access.Read | Access.Write;
+const SP = 13;
 
 const PLAIN_OPCODES: Partial<Record<Op, Wasm>> = {
   [Op.Add]: Wasm.Add,
@@ -212,47 +211,16 @@ export class InstructionEmitter {
     else flags.setNZCV();
   }
 
-  /** Finds the span in the fast TLB, else asks the MMU, else leaves the instruction to the interpreter. */
   private span(addressNode: number, access: Access): void {
-    const { code, frame } = this;
-    const plain = !(access & Access.Unprivileged) && (access & SWAP) !== SWAP;
-    if (plain && frame.compact) {
-      frame.stateAddress();
-      this.push(addressNode).code.constant(access).op(Wasm.Call, Service.Locate);
-      code
-        .tee((this.pointer = frame.temporary()))
-        .byte(Wasm.Eqz)
-        .if(Likelihood.Unlikely);
-      this.around.restart();
-      code.end();
-      return;
-    }
-    const address = frame.temporary();
-    const entry = frame.temporary();
-    const bytes = accessBytes(access);
-    const alignMask = this.around.checksAlignment ? naturalAlignMask(access) : requiredAlignMask(access);
-    this.push(addressNode).code.set(address);
-    frame.flush(Words.Registers);
-    frame.load(wordBit(State.Tlb));
-    const found = code.open(Wasm.Block);
-    if (plain) {
-      const missed = code.open(Wasm.Block);
-      if (alignMask !== 0) code.get(address).with(Wasm.And, alignMask).brIf(missed, Likelihood.Unlikely);
-      if (bytes > alignMask + 1) {
-        code
-          .get(address)
-          .with(Wasm.And, Page.OffsetMask)
-          .with(Wasm.GtU, Page.Size - bytes);
-        code.brIf(missed, Likelihood.Unlikely);
-      }
-      code.get(address);
-      frame.lookUp(tableFor(access)).tee(entry).brIf(found, Likelihood.Likely).end();
-    }
-    frame.stateAddress().get(address).constant(access).op(Wasm.Call, Service.Resolve);
-    code.tee(entry).brIf(found, Likelihood.Likely);
-    this.around.restart();
-    code.end().get(address).get(entry).byte(Wasm.Add).set(entry);
-    this.pointer = entry;
+    const { around } = this;
+    const push = (): unknown => this.push(addressNode);
+    this.pointer = around.spans.emit(push, access, this.usesStackPointer(addressNode), () => around.restart());
+  }
+
+  private usesStackPointer(node: number): boolean {
+    const op: Op = this.word(node);
+    if (op === Op.Add || op === Op.Sub) return this.usesStackPointer(this.word(node + 1));
+    return op === Op.GetRegister && this.word(node + 1) === SP;
   }
 
   private keep(node: number, type: ValueType): void {

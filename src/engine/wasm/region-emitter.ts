@@ -1,4 +1,3 @@
-import { ContextBit } from '../../cpu/context.js';
 import { State } from '../../cpu/state-layout.js';
 import { Access } from '../../memory/access.js';
 import { TlbTable, tlbEntry } from '../../memory/fast-tlb.js';
@@ -13,6 +12,7 @@ import { InstructionEmitter, type Surroundings } from './instruction-emitter.js'
 import { Wasm, WasmType } from './opcodes.js';
 import { Path } from './path.js';
 import { LISTED_EXIT, Service } from './runtime.js';
+import type { SpanEmitter } from './span-emitter.js';
 
 // prettier-ignore
 export const enum ExitReason {
@@ -51,7 +51,6 @@ const LONGEST_TABLE = 4096;
 export class RegionEmitter implements Surroundings {
   readonly flags: FlagEmitter;
   readonly extension: ExtensionCache;
-  readonly checksAlignment: boolean;
   private readonly code: FunctionWriter;
   private readonly exits: number[] = [];
   private readonly helpers: Helper[] = [];
@@ -66,13 +65,12 @@ export class RegionEmitter implements Surroundings {
 
   constructor(
     private readonly index: number,
-    context: number,
     readonly frame: Frame,
+    readonly spans: SpanEmitter,
   ) {
     this.flags = new FlagEmitter(this.frame);
     this.extension = new ExtensionCache(this.frame);
     this.code = this.frame.code;
-    this.checksAlignment = (context & ContextBit.CheckAlignment) !== 0;
   }
 
   emit(entry: Node): EmittedRegion {

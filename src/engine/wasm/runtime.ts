@@ -5,12 +5,12 @@ import { instantiate, type ModuleParts } from './module-writer.js';
 
 /** The functions that regions call, by index. */
 export const enum Service {
-  /** (state, address, access): the host address less the TLB's bias, or 0. */
-  Locate = 2,
   /** (state, address, access): an entry as in the fast TLB, good for this access, or 0. */
-  Resolve,
+  Resolve = 2,
   /** (state, helper number, a, b) */
   CallHelper,
+  /** (state, address, access): the host address less the TLB's bias, or 0. */
+  Locate,
 }
 
 /** What the runtime imports from TypeScript; they have the first indexes in every module. */
@@ -28,6 +28,11 @@ export class Runtime {
   readonly dispatch: WebAssembly.ExportedFunction;
   private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 << Jump.IndexBits });
   private readonly forwarders = [3, 4].map((parameters, index) => ({ parameters, body: forwarder(parameters, index) }));
+  /**
+   * Every module has its own copy of these. A direct call is cheap even where the host cannot predict it, and needs no
+   * address from the instance, which V8 would load outside the cold path.
+   */
+  private readonly common = [...this.forwarders, { parameters: 3, body: locator(0) }];
   private readonly services: ModuleParts['imports'];
 
   constructor(
@@ -36,11 +41,7 @@ export class Runtime {
     { resolve, callHelper }: HostServices,
   ) {
     const imports = [resolve, callHelper].map((code) => ({ parameters: code.length, code }));
-    const functions = [
-      ...this.forwarders,
-      { parameters: 3, body: locator(0) },
-      { parameters: 1, body: dispatcher(jumpCache) },
-    ];
+    const functions = [...this.forwarders, { parameters: 1, body: dispatcher(jumpCache) }];
     const compiled = instantiate({ memory, table: this.table, imports, functions });
     this.dispatch = compiled.pop()!;
     // Importing TypeScript would compile a wrapper for each module, so regions import these instead.
@@ -49,10 +50,9 @@ export class Runtime {
 
   /** Compiles regions as one module, and enters them in the table. */
   install(regions: readonly { index: number; body: FunctionBody }[]): void {
-    // Calling an import loads its address, and V8 hoists that load out of cold paths; a local forwarder has none.
-    const functions = [...this.forwarders, ...regions.map(({ body }) => ({ parameters: 1, body }))];
+    const functions = [...this.common, ...regions.map(({ body }) => ({ parameters: 1, body }))];
     const compiled = instantiate({ memory: this.memory, imports: this.services, functions });
-    regions.forEach(({ index }, position) => this.table.set(index, compiled[this.forwarders.length + position]));
+    regions.forEach(({ index }, position) => this.table.set(index, compiled[this.common.length + position]));
   }
 
   remove(index: number): void {
