@@ -1,5 +1,5 @@
 import { Psr } from '../../src/cpu/psr.js';
-import { RESULT_WORDS } from './batch.js';
+import { PAGE_BYTES, RESULT_WORDS } from './batch.js';
 
 const sameRegisters = (ours, theirs) => ours.words.subarray(0, 15).every((value, n) => value === theirs.words[n]);
 const differOnlyIn = (ours, theirs, name) =>
@@ -16,6 +16,12 @@ export const KNOWN_DIFFERENCES = {
     sameRegisters(ours, theirs),
   'IFAR is UNKNOWN after BKPT': (ours, theirs, { program }) =>
     program.subject.endsWith('BKPT') && differOnlyIn(ours, theirs, 'faultAddress'),
+  'an access that faults in its second page: QEMU has transferred the first part': (ours, theirs) =>
+    ours.exception === 'data abort' &&
+    !isAlignmentFault(ours) &&
+    ours.faultAddress % PAGE_BYTES === 0 &&
+    sameRegisters(ours, theirs) &&
+    Object.values(RESULT_WORDS).every((index) => ours.words[index] === theirs.words[index]),
   'QEMU checks a :256 alignment as :128': (ours, _theirs, { program }) =>
     program.instructions.at(-1).access?.alignment === 32 && isAlignmentFault(ours) && ours.faultAddress % 32 === 16,
 };
