@@ -9,7 +9,7 @@ const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
   // A region is small and calls nothing that recurses, and its loops end with the instruction budget.
   ['--no-wasm-stack-checks', 13],
   // The default optimises code that will never pay for it.
-  [`--wasm-tiering-budget=${JSON.parse(process.env.TUNE ?? '{}').BUDGET ?? 40_000_000}`, 13],
+  ['--wasm-tiering-budget=40000000', 13],
 ];
 
 /** Makes compiled code faster, and changes no result. It must run before the first machine is built. */

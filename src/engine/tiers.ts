@@ -9,15 +9,14 @@ import { findLoops } from './region/loops.js';
 import { structure } from './region/structure.js';
 import type { Statistics } from './statistics.js';
 
-const T = (globalThis as unknown as { TUNE?: Record<string, number> }).TUNE ?? {};
 /** Entries to a block after which compiling it has become cheaper than interpreting it. */
-export const HOT = T.HOT ?? 80;
+export const HOT = 80;
 /** A batch is compiled when its blocks have been wanted this often. */
-const BATCH_DEMAND = T.DEMAND ?? 1000;
+const BATCH_DEMAND = 1000;
 /** The work, in instructions, after which a compact region is made again for speed. */
-const BUSY = T.BUSY ?? 2_000_000;
+const BUSY = 2_000_000;
 /** Each further look at a region waits this many times longer. */
-const PATIENCE_GROWTH = 8;
+const PATIENCE_GROWTH = 32;
 /** A fast region is replaced only by one that is this much larger. */
 const WORTHWHILE_GROWTH = 1.1;
 
@@ -27,6 +26,7 @@ const WORTHWHILE_GROWTH = 1.1;
  */
 export class Tiers {
   private readonly firstReach: Reach;
+  private readonly busyReach: Reach;
   private readonly fullReach: Reach;
   /** The locations inside the regions of the batch. */
   private readonly covered = new Set<number>();
@@ -41,11 +41,13 @@ export class Tiers {
     readonly eager: boolean,
   ) {
     const hasRun = (location: number): boolean => profile.heat(location) > 0;
-    const isNew = (location: number): boolean => profile.heat(location) > (T.WARM ?? 0) && !cache.hasRegionAt(location);
-    this.fullReach = { instructions: T.FULL ?? 500, calls: T.CALLS ?? 4, callTargets: 8, follows: hasRun };
+    const isNew = (location: number): boolean => hasRun(location) && !cache.hasRegionAt(location);
+    // Optimising a long region takes V8 tens of milliseconds, which only the busiest code pays back.
+    this.fullReach = { instructions: 500, calls: 4, callTargets: 8, follows: hasRun };
+    this.busyReach = { ...this.fullReach, instructions: 240 };
     this.firstReach = eager
       ? { ...this.fullReach, instructions: 100, follows: () => true }
-      : { instructions: T.FIRST ?? 300, calls: T.FIRSTCALLS ?? 2, callTargets: 0, follows: isNew };
+      : { instructions: 300, calls: 2, callTargets: 0, follows: isNew };
   }
 
   /** Asks for a region at a hot block. Returns whether new code has been compiled. */
@@ -69,7 +71,7 @@ export class Tiers {
   charge(core: Core, region: Region, work: number): void {
     if ((region.work += work) < region.patience) return;
     region.work = 0;
-    const nodes = this.explore(core, region.location, this.fullReach);
+    const nodes = this.explore(core, region.location, region.compact ? this.busyReach : this.fullReach);
     // The entry may not be mapped as it was, or not be in the TLB.
     if (!nodes || nodes[0].host !== region.runs[0]) return;
     region.patience *= PATIENCE_GROWTH;
