@@ -9,6 +9,8 @@ export default defineConfig(
   {
     rules: {
       eqeqeq: 'error',
+      // An enum that lays out a word has masks and shifts, which may be equal.
+      '@typescript-eslint/no-duplicate-enum-values': 'off',
       '@typescript-eslint/consistent-type-imports': ['error', { fixStyle: 'inline-type-imports' }],
       '@typescript-eslint/no-import-type-side-effects': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],

@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort, openSocket } from '../test/support/remote.js';
 import { start } from './processes.js';
 
 export const ROOT = resolve(import.meta.dirname, '..');
@@ -36,20 +35,10 @@ export function qemuCommand(elf) {
   return [...QEMU, '-M', 'vexpress-a15', '-m', '1G', '-semihosting', ...quiet, '-kernel', elf];
 }
 
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((closed) => server.close(closed));
-  return port;
-}
-
 export async function connectTo(port) {
   for (let tries = 0; ; tries++) {
-    const socket = connect({ port, host: '127.0.0.1', noDelay: true });
     try {
-      await once(socket, 'connect');
-      return socket;
+      return await openSocket(port);
     } catch (error) {
       if (tries === 500) throw error;
       await sleep(20);

@@ -1,5 +1,6 @@
+import { RemoteClient } from '../test/support/remote.js';
 import { debugged, TO_THE_END } from './debugging.js';
-import { A15DBG, build, connectTo, RESULT, serving, symbolAddress } from './emulators.js';
+import { A15DBG, build, RESULT, serving, symbolAddress } from './emulators.js';
 import { now, race, run } from './processes.js';
 import { megabytes, milliseconds, seconds, times } from './units.js';
 
@@ -41,23 +42,17 @@ const recording = {
 
 /** The slowest of several steps back from the end of a run of several billion instructions. */
 async function slowestReverseStep(port) {
-  const socket = await connectTo(port);
-  const request = (packet, reply) =>
-    new Promise((resolve) => {
-      const checksum = [...packet].reduce((sum, letter) => (sum + letter.charCodeAt(0)) % 256, 0);
-      socket.removeAllListeners('data').on('data', (data) => reply.test(data.toString('latin1')) && resolve());
-      socket.write(`+$${packet}#${checksum.toString(16).padStart(2, '0')}`);
-    });
-  await request(`qRcmd,${Buffer.from('record start').toString('hex')}`, /\$OK/);
-  await request(`Z0,${symbolAddress(build('debuggee'), 'finished')},2`, /\$OK/);
-  await request('c', /\$T05/);
+  const client = await RemoteClient.connect(port);
+  await client.monitor('record start');
+  await client.ok(`Z0,${symbolAddress(build('debuggee'), 'finished')},2`);
+  await client.resume();
   let slowest = 0;
   for (let step = 0; step < 20; step++) {
     const began = now();
-    await request('bs', /\$T05/);
+    await client.resume('bs');
     slowest = Math.max(slowest, now() - began);
   }
-  socket.destroy();
+  client.socket.destroy();
   return { seconds: slowest };
 }
 

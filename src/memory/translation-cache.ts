@@ -1,6 +1,6 @@
 import { lowestBit } from '../bits.js';
 import type { Snapshots } from '../machine/snapshots.js';
-import type { Regime, Translation } from './translation.js';
+import { type Regime, REGIME_NUMBERS, type Translation } from './translation.js';
 
 /** Which entries a maintenance operation removes. What it leaves out matches every entry. */
 export interface Invalidation {
@@ -14,7 +14,6 @@ export interface Invalidation {
 /** A full cache is emptied. */
 const CAPACITY = 65536;
 const GLOBAL = 256;
-const REGIME_NUMBERS: Record<Regime, number> = { secure: 0, 'non-secure': 1, hyp: 2 };
 
 // prettier-ignore
 const enum Tag { AsidMask = 0x1ff, VmidShift = 9, VmidMask = 0xff, RegimeShift = 17 }

@@ -1,6 +1,8 @@
 /** A translation regime (DDI 0406 B3.1). The first two serve PL0 and PL1. */
 export type Regime = 'secure' | 'non-secure' | 'hyp';
 
+export const REGIME_NUMBERS: Record<Regime, number> = { secure: 0, 'non-secure': 1, hyp: 2 };
+
 /** The low three bits are those of `Access`, at PL1 or PL2. */
 export const enum Permission {
   Read = 1,

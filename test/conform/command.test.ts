@@ -1,9 +1,8 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { runCli, startServer } from '../support/cli.js';
+import { freePort } from '../support/remote.js';
 import { describeWith, ROOT } from '../support/tools.js';
 
 const SCRATCH = ['--scratch', '0x80100000'];
@@ -17,14 +16,6 @@ async function serve(...args) {
 }
 
 /** A port that was free a moment ago. */
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
 describe('a15dbg conform', () => {
   it.each(['auto', 'compiler'])('passes on the emulator with the engine %s', async (engine) => {
     const { status, stdout } = await runCli(['conform', '--engine', engine, '--core', engine === 'auto' ? '0' : '3']);

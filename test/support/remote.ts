@@ -1,9 +1,18 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 
 export const PC = 15;
 export const CPSR = 25;
+
+/** For a server that cannot choose its own. */
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
 
 export async function openSocket(port) {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true });

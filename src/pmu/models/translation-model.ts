@@ -4,7 +4,7 @@ import { Page } from '../../memory/arena.js';
 import { Fault } from '../../memory/fault.js';
 import { TableWalk } from '../../memory/table-walk.js';
 import type { Invalidation } from '../../memory/translation-cache.js';
-import type { Regime, Translation } from '../../memory/translation.js';
+import { type Regime, REGIME_NUMBERS, type Translation } from '../../memory/translation.js';
 import { raise, Stall, Total } from '../totals.js';
 import { NONE } from './l1-cache.js';
 import type { LineFilter } from './line-filter.js';
@@ -20,7 +20,6 @@ const L2_SETS = 128;
 const L2_WAYS = 4;
 const HINTS = 256;
 const REGIME_SHIFT = 8;
-const REGIME_NUMBERS: Record<Regime, number> = { secure: 0, 'non-secure': 1, hyp: 2 };
 
 export function ownerOf(regime: Regime, vmid: number): number {
   return (REGIME_NUMBERS[regime] << REGIME_SHIFT) | (regime === 'non-secure' ? vmid : 0);
