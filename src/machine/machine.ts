@@ -90,6 +90,7 @@ export class Machine {
     if (kind === 'power-on') this.debug.reset();
     if (kind === 'power-on') this.trace.reset();
     this.board.reset();
+    this.scheduler.restartTurns();
   }
 
   run(request: RunRequest): RunResult {

@@ -123,6 +123,12 @@ export class Scheduler {
     this.machine.clock.shortenSlice(0);
   }
 
+  /** Core 0 gets a whole turn, so that a program's cores interleave after a reset as they did at first. */
+  restartTurns(): void {
+    this.state.turn = 0;
+    this.state.turnLeft = QUANTUM;
+  }
+
   run(request: RunRequest): RunResult {
     const { instructions, steps = [], passing = [], idleUntil = Infinity, steering = steeringFor(request) } = request;
     const { clock, cores } = this.machine;

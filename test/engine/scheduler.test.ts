@@ -22,6 +22,19 @@ describeWith([ASSEMBLER], 'the scheduler', () => {
     expect(straight.cores.every((core) => core.instructions > 0)).toBe(true);
   });
 
+  test('starts again with a whole turn of core 0 after a reset', () => {
+    const machine = machineWith(assemble(RACE), { cores: 4 });
+    const sharesOfRun = () => {
+      const before = machine.cores.map((core) => core.instructions);
+      machine.run({ instructions: 50_000 });
+      return machine.cores.map((core, id) => core.instructions - before[id]);
+    };
+    const first = sharesOfRun();
+    machine.reset('system');
+    machine.board.start(CODE);
+    expect(sharesOfRun()).toEqual(first);
+  });
+
   describe.each(ENGINES)('%s', (engine) => {
     test('a held core stays still', () => {
       const machine = machineWith(assemble(RACE), { cores: 2, engine });
