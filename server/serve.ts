@@ -5,14 +5,14 @@ import type { Session } from './host/session.js';
 import { Channel } from './net/channel.js';
 import { listen } from './net/listener.js';
 import { DEBUG_MODES, type DebugMode, Probe } from './probe/probe.js';
-import { type RunningService, SERVICES } from './services.js';
+import { portFlag, type RunningService, SERVICES } from './services.js';
 
 const DEFAULT_HOST = '127.0.0.1';
 const DEFAULT_PORT = 3333;
 
 /** The flags that only `serve` takes. */
 export const SERVE_FLAGS = {
-  port: { type: 'number', default: DEFAULT_PORT, requiresArg: true, describe: "GDB's port; 0 picks a free one" },
+  port: { ...portFlag("GDB's port; 0 picks a free one"), default: DEFAULT_PORT },
   host: { type: 'string', default: DEFAULT_HOST, requiresArg: true, describe: 'The address to listen on' },
   stdio: { type: 'boolean', describe: 'Talk to GDB on standard input and output' },
   run: { type: 'boolean', describe: 'Start running at once' },

@@ -1,4 +1,5 @@
 import type { Options } from 'yargs';
+import { isInteger } from '../src/text.js';
 import { dccToConsole, listenDcc } from './host/dcc.js';
 import { listenJtag } from './jtag/server.js';
 import { serveMonitor } from './monitor/socket.js';
@@ -26,8 +27,10 @@ export interface Service {
   readonly start: (context: ServiceContext) => Promise<RunningService> | undefined;
 }
 
-function portFlag(describe: string): Options {
-  return { type: 'number', requiresArg: true, describe };
+/** Not yargs' number type, for which an empty word and `--no-port` are 0. `listen` refuses NaN. */
+export function portFlag(describe: string): { type: 'string'; coerce: (text: unknown) => number } & Options {
+  const coerce = (text: unknown): number => (isInteger(String(text)) ? Number(text) : NaN);
+  return { type: 'string', requiresArg: true, coerce, describe };
 }
 
 function listenMonitor({ probe, host }: ServiceContext, port: number): Promise<RunningService> {

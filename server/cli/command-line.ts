@@ -29,6 +29,7 @@ export function parseCommandLine(args: readonly string[]): Action {
       'parse-positional-numbers': false,
       'greedy-arrays': false,
       'dot-notation': false,
+      'camel-case-expansion': false,
       'short-option-groups': false,
     })
     .strict()

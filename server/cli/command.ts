@@ -14,5 +14,12 @@ export function defineCommand<Flags>(definition: {
   run: (flags: ArgumentsCamelCase<Flags>) => Promise<number>;
 }): Command {
   const { usage, summary, flags, run } = definition;
-  return (parser, choose) => parser.command(usage, summary, flags, (parsed) => choose(() => run(parsed)));
+  return (parser, choose) =>
+    parser.command(usage, summary, flags, (parsed) => choose(() => run(withCamelCase(parsed))));
+}
+
+/** yargs can do this, but would then take `--filesDir` on the command line too. */
+function withCamelCase<Parsed extends object>(parsed: Parsed): Parsed {
+  const camelCase = (name: string): string => name.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
+  return { ...parsed, ...Object.fromEntries(Object.entries(parsed).map(([name, value]) => [camelCase(name), value])) };
 }

@@ -45,8 +45,13 @@ export function withFlags<Present, Added extends Record<string, Options>>(
 ): Argv<Omit<Present, keyof Added> & InferredOptionTypes<Added>> {
   const last = (value: unknown): unknown => (Array.isArray(value) ? value.at(-1) : value);
   const entries = Object.entries(flags).map(([name, flag]) => {
-    const { array, coerce = (value: unknown) => value } = flag;
-    return [name, array ? flag : { ...flag, coerce: (value: unknown): unknown => coerce(last(value)) }];
+    const { array, type, coerce = (value: unknown) => value } = flag;
+    const checked = (value: unknown): unknown => {
+      // yargs reads `--no-NAME` as false, whatever the flag's type.
+      if (type !== 'boolean' && [value].flat().includes(false)) throw new InputError(`Unknown argument: no-${name}`);
+      return coerce(array ? value : last(value));
+    };
+    return [name, { ...flag, coerce: checked }];
   });
   return parser.options(Object.fromEntries(entries) as Added).group(Object.keys(flags), `${heading}:`);
 }

@@ -27,6 +27,8 @@ export function listen(
   if (!Number.isInteger(port) || port < 0 || port > 0xffff) {
     return Promise.reject(new InputError(`the port for ${purpose} must be a number from 0 to 65535`));
   }
+  // Node would take it for every interface.
+  if (host === '') return Promise.reject(new InputError('--host needs an address'));
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
     sockets.add(socket);

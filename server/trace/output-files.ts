@@ -1,4 +1,5 @@
-import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { InputError } from '../../src/input-error.js';
 import { describeError, errorCode } from '../host/system-error.js';
 
@@ -13,8 +14,14 @@ export function onFile<Result>(path: string, action: () => Result): Result {
   }
 }
 
+/** Makes the parents too, one by one: Node's `recursive` never ends where a parent takes no entries, as in /proc. */
 export function makeFolder(path: string): void {
-  onFile(path, () => mkdirSync(path, { recursive: true }));
+  const make = (folder: string): void => {
+    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return;
+    if (dirname(folder) !== folder) make(dirname(folder));
+    mkdirSync(folder);
+  };
+  onFile(path, () => make(resolve(path)));
 }
 
 /** Writes text that may be too long to hold at once. */

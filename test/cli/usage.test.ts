@@ -46,11 +46,23 @@ describe('the command', () => {
     expect(await runCli(['run', DEMO, '--board', 'pi'])).toEqual(failure(/^a15dbg: .*board.*"pi".*\n$/));
   });
 
+  it.runIf(process.platform === 'linux')('refuses a trace folder that cannot be made', async () => {
+    const result = await runCli(['run', DEMO, '--trace-save', '/proc/trace'], { timeout: 10_000 });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(/^a15dbg: \/proc\/trace: .*\n$/) });
+  });
+
   it.each([
     [['run'], /nothing to run/],
     [['run', DEMO, '--colour'], /colour/],
     [['run', DEMO, '--port', '1'], /port/],
     [['run', DEMO, 'extra'], /extra/],
+    [['run', DEMO, '--filesDir', '.'], /Unknown argument: filesDir/],
+    [['run', DEMO, '--no-load'], /Unknown argument: no-load/],
+    [[DEMO, '--host', '', '--port', '0'], /--host needs an address/],
+    [[DEMO, '--port', ''], /port for GDB must be a number/],
+    [[DEMO, '--no-port'], /Unknown argument: no-port/],
+    [['run', DEMO, '--no-pmu'], /Unknown argument: no-pmu/],
+    [[DEMO, '--no-host', '--cores', '5'], /Unknown argument: no-host/],
     [['run', DEMO, '--cores'], /cores/],
     [['run', DEMO, '--cores', '5'], /1 to 4 cores/],
     [['run', DEMO, '--cores', 'two'], /--cores needs .* not "two"/],
