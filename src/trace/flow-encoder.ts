@@ -51,8 +51,8 @@ export class FlowEncoder {
   private auxiliary = 0;
   private syncPeriod = 0;
 
-  constructor(sink: Sink) {
-    this.writer = new PacketWriter(sink);
+  constructor(packets: Uint8Array, sink: Sink) {
+    this.writer = new PacketWriter(packets, sink);
   }
 
   configure({ control, auxiliary, syncPeriod }: EncoderOptions): void {
@@ -64,6 +64,14 @@ export class FlowEncoder {
 
   get predictsReturns(): boolean {
     return (this.control & Control.ReturnStack) !== 0;
+  }
+
+  get broadcasts(): boolean {
+    return (this.control & Control.BranchBroadcast) !== 0;
+  }
+
+  get countsCycles(): boolean {
+    return (this.control & Control.CycleAccurate) !== 0;
   }
 
   /** The writer's length below which neither a sync nor a delivery is due. */
@@ -96,17 +104,28 @@ export class FlowEncoder {
 
   /** Ends a block that is traced with the waypoint at `location`. */
   waypoint(flags: Waypoint, location: number, next: number): void {
-    const { state, writer, control } = this;
+    const { state, writer } = this;
     this.reach(flags, location);
     if (flags & Waypoint.Skipped) writer.atom(1, this.state.cycles);
     else if (flags & Waypoint.Indirect && this.predictsReturns && next === state.link && next !== 0) {
       state.link = 0;
       writer.atom(0, this.state.cycles);
-    } else if (flags & Waypoint.Indirect || control & Control.BranchBroadcast) writer.branch(next, this.state.cycles);
+    } else if (flags & Waypoint.Indirect || this.broadcasts) writer.branch(next, this.state.cycles);
     else writer.atom(0, this.state.cycles);
     if (flags & Waypoint.Call && this.predictsReturns) state.link = (location + (flags & Waypoint.Narrow ? 2 : 4)) | 0;
     if (flags & Waypoint.Barrier) this.synchronizeContext(Auxcr.NoBarrierTimestamps);
     this.finishWaypoint(next);
+  }
+
+  /** Starts the block at `next`, with whatever is due after a waypoint. */
+  finishWaypoint(next: number): void {
+    const { state, writer, syncPeriod } = this;
+    this.startBlock(next);
+    if (writer.sinceSync >= syncPeriod && syncPeriod !== 0) {
+      writer.aSync();
+      this.iSync(Reason.Periodic);
+    } else if (state.timestampWanted) this.stamp();
+    writer.makeRoom();
   }
 
   /** Ends a block that is not traced. */
@@ -176,16 +195,6 @@ export class FlowEncoder {
     if (((location - state.start) | 0) > LONGEST_SILENT_BLOCK && !(this.auxiliary & Auxcr.NoWaypointUpdates)) {
       this.writer.waypointUpdate((location - (location & 1 && !(flags & Waypoint.AfterWide) ? 2 : 4)) | 0);
     }
-  }
-
-  private finishWaypoint(next: number): void {
-    const { state, writer, syncPeriod } = this;
-    this.startBlock(next);
-    if (writer.sinceSync >= syncPeriod && syncPeriod !== 0) {
-      writer.aSync();
-      this.iSync(Reason.Periodic);
-    } else if (state.timestampWanted) this.stamp();
-    writer.makeRoom();
   }
 
   private startBlock(location: number): void {

@@ -27,13 +27,17 @@ export function emptyFormatter(): FormatterState {
   return { frame: new Uint8Array(Frame.Size), used: 0, source: SourceId.Null };
 }
 
+export function sourceByte(source: number): number {
+  return (source << 1) | 1;
+}
+
 function changeSource(state: FormatterState, source: number): void {
   const { frame, used } = state;
-  if (used % 2 === 0) frame[used] = (source << 1) | 1;
+  if (used % 2 === 0) frame[used] = sourceByte(source);
   else {
     const mask = 1 << (used >> 1);
     frame[used] = frame[used - 1] | (frame[Frame.Auxiliary] & mask ? 1 : 0);
-    frame[used - 1] = (source << 1) | 1;
+    frame[used - 1] = sourceByte(source);
     frame[Frame.Auxiliary] |= mask;
   }
   state.used++;
@@ -68,21 +72,6 @@ export function format(
 
 /** How many bytes of one source fill a frame. */
 export const FRAME_PAYLOAD = 14;
-/** Bit 0 of the two even bytes of a word. */
-const LOW_BITS = 0x00010001;
-
-/** As `format` for a whole frame, a word at a time: from `bytes` at `from` to the four words at `to`. */
-export function formatFrame(source: number, bytes: DataView, from: number, words: Int32Array, to: number): void {
-  const first = bytes.getInt32(from, true) << 8;
-  const second = bytes.getInt32(from + 3, true);
-  const third = bytes.getInt32(from + 7, true);
-  const last = bytes.getInt32(from + 10, true) >>> 8;
-  const low = (first & LOW_BITS) | ((second & LOW_BITS) << 2) | ((third & LOW_BITS) << 4) | ((last & LOW_BITS) << 6);
-  words[to] = (first & ~LOW_BITS) | (source << 1) | 1;
-  words[to + 1] = second & ~LOW_BITS;
-  words[to + 2] = third & ~LOW_BITS;
-  words[to + 3] = (last & ~LOW_BITS) | ((low | (low >> 15)) << 24);
-}
 
 const PADDING = new Uint8Array(1);
 

@@ -65,5 +65,5 @@ export const enum Waypoint {
 export const PACKED_ATOMS = 25;
 
 /** The most instructions in a slice that is traced. The log has room for a record each, so no code checks for that. */
-export const LOG_RECORDS = 1 << 15;
+export const LOG_RECORDS = 1 << 17;
 export const LOG_BYTES = 4 * Entry.Words * (LOG_RECORDS + 1);

@@ -30,7 +30,7 @@ export interface WriterState {
   sinceSync: number;
 }
 
-const CAPACITY = 4096;
+export const CAPACITY = 4096;
 /** More than the packets of one waypoint or exception take. */
 const RESERVE = 256;
 /** Past this length, packets are delivered. */
@@ -39,14 +39,15 @@ export const BATCH = CAPACITY - RESERVE;
 /** Encodes PFT packets, each in its shortest form. */
 export class PacketWriter {
   readonly state: WriterState = { atoms: Atoms.None, address: 0, status: 0, timestamp: -1, cycles: 0, sinceSync: 0 };
-  /** The packets that have not been delivered. */
-  readonly view = new DataView(new ArrayBuffer(CAPACITY));
   length = 0;
-  private readonly bytes = new Uint8Array(this.view.buffer);
   private cycleAccurate = false;
   private idBytes = 0;
 
-  constructor(public sink: Sink) {}
+  /** `bytes` has `CAPACITY`, and holds the packets that have not been delivered. */
+  constructor(
+    readonly bytes: Uint8Array,
+    public sink: Sink,
+  ) {}
 
   configure(control: number): void {
     this.cycleAccurate = (control & Control.CycleAccurate) !== 0;
@@ -99,12 +100,12 @@ export class PacketWriter {
   atoms(added: number): void {
     const { state, length } = this;
     const all = joinAtoms(state.atoms, added);
-    this.length = putFullAtoms(this.view, length, all);
+    this.length = putFullAtoms(this.bytes, length, all);
     state.atoms = leftoverAtoms(all, this.length - length);
   }
 
   flushAtoms(): void {
-    this.length = putAtoms(this.view, this.length, this.state.atoms);
+    this.length = putAtoms(this.bytes, this.length, this.state.atoms);
     this.state.atoms = Atoms.None;
   }
 
@@ -168,7 +169,7 @@ export class PacketWriter {
   }
 
   private putAddress(location: number, extended: boolean): void {
-    this.length = putAddress(this.view, this.length, location, this.state.address, extended);
+    this.length = putAddress(this.bytes, this.length, location, this.state.address, extended);
     this.state.address = location;
   }
 

@@ -6,8 +6,9 @@ import { State } from '../cpu/state-layout.js';
 import { legalLocation } from '../engine/interpreter/evaluator.js';
 import { FlowEncoder } from './flow-encoder.js';
 import { Detail, Entry, LOG_BYTES, TraceWord, Waypoint } from './log.js';
-import { encodePacked } from './packed-records.js';
-import type { Sink } from './packet-writer.js';
+import { CAPACITY, type Sink } from './packet-writer.js';
+import { PlainEncoder } from './plain-encoder.js';
+import { Variant } from './plain-loop.js';
 import { Atoms, type Reason, Status, TracedException } from './protocol.js';
 import type { Conditions, Resources } from './resources.js';
 
@@ -24,6 +25,7 @@ export interface RecorderState {
 export class Recorder {
   readonly encoder: FlowEncoder;
   readonly state: RecorderState = { detail: Detail.Off, mode: Mode.Supervisor, enabled: false, blockEnabled: false };
+  private readonly plain: PlainEncoder;
   private readonly logBase: number;
   private readonly log: Int32Array;
 
@@ -33,7 +35,8 @@ export class Recorder {
     sink: Sink,
   ) {
     const { arena, snapshots } = core.machine;
-    this.encoder = new FlowEncoder(sink);
+    this.encoder = new FlowEncoder(new Uint8Array(arena.buffer, arena.allocate(CAPACITY), CAPACITY), sink);
+    this.plain = new PlainEncoder(arena, this.encoder);
     for (const state of [this.state, this.encoder.state, this.encoder.writer.state]) snapshots.track(state);
     this.logBase = arena.allocate(LOG_BYTES);
     this.log = new Int32Array(arena.buffer, this.logBase, LOG_BYTES >> 2);
@@ -148,6 +151,15 @@ export class Recorder {
     return this.state.detail === Detail.Instructions && this.state.enabled && this.encoder.state.tracing;
   }
 
+  private get variant(): Variant {
+    const { predictsReturns, broadcasts } = this.encoder;
+    return (
+      (this.state.detail === Detail.Packed ? Variant.Packed : 0) |
+      (predictsReturns ? Variant.ReturnStack : 0) |
+      (broadcasts ? Variant.Broadcast : 0)
+    );
+  }
+
   private traces(first: number, last: number): boolean {
     const { resources, state } = this;
     if (this.encoder.state.status & Status.Prohibited) return false;
@@ -177,23 +189,39 @@ export class Recorder {
   }
 
   private drainPacked(end: number): void {
-    const { log, encoder } = this;
+    const { log, encoder, variant } = this;
     if (encoder.state.status & Status.Prohibited)
       return encoder.skipTo(legalLocation(log[end - Entry.Words + Entry.Next]));
-    encodePacked(encoder, log, end);
+    for (let at = 0; at < end;) {
+      const first = at;
+      at = this.plain.encode(variant, log, at, end);
+      if (at > first) encoder.finishWaypoint(encoder.state.start);
+      else {
+        encoder.directBranches(log[at + Entry.Atoms], log[at + Entry.Link], log[at + Entry.Start]);
+        encoder.waypoint(log[at + Entry.Flags], log[at + Entry.Address], legalLocation(log[at + Entry.Next]));
+        at += Entry.Words;
+      }
+    }
   }
 
   private drainTimed(end: number): void {
-    const { core, log, encoder, state } = this;
+    const { core, log, encoder, state, variant } = this;
+    const permitted = !(encoder.state.status & Status.Prohibited);
+    const mayBePlain =
+      permitted && state.detail === Detail.Waypoints && !this.resources.filters && !encoder.countsCycles;
     // These sums hold throughout a slice, even where compiled code has not stored its budget.
     const timeAtZero = core.machine.clock.now + core.words[State.Budget >> 2] + 1;
     const cyclesAtZero = (this.begun + core.words[State.Budget >> 2] + 1) | 0;
     for (let at = 0; at < end; at += Entry.Words) {
+      const stop = mayBePlain ? this.plain.encode(variant, log, at, end) : at;
+      const encoded = stop > at;
+      if (encoded) at = stop - Entry.Words;
       const location = log[at + Entry.Address];
       const next = legalLocation(log[at + Entry.Next]);
       encoder.state.time = timeAtZero - log[at + Entry.Budget];
       encoder.state.cycles = (cyclesAtZero - log[at + Entry.Budget] + log[at + Entry.Stalls]) | 0;
-      if (this.traces(encoder.state.start, location)) encoder.waypoint(log[at + Entry.Flags], location, next);
+      if (encoded) encoder.finishWaypoint(next);
+      else if (this.traces(encoder.state.start, location)) encoder.waypoint(log[at + Entry.Flags], location, next);
       else encoder.skipTo(next);
       state.blockEnabled = false;
     }

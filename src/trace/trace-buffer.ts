@@ -1,15 +1,7 @@
 import type { Machine } from '../machine/machine.js';
 import { Page } from '../memory/arena.js';
-import {
-  emptyFormatter,
-  format,
-  formatFrame,
-  type FormatterState,
-  Frame,
-  FRAME_PAYLOAD,
-  padFrame,
-  SourceId,
-} from './formatter.js';
+import { emptyFormatter, format, type FormatterState, Frame, FRAME_PAYLOAD, padFrame, SourceId } from './formatter.js';
+import { compileFrameLoop, type FrameLoop } from './frame-loop.js';
 import { EtbStatus, Ffcr } from './layout.js';
 
 export const DEFAULT_BUFFER_SIZE = 16 << 20;
@@ -17,6 +9,7 @@ export const SMALLEST_BUFFER = 4096;
 export const LARGEST_BUFFER = 128 << 20;
 
 const FRAME_WORDS = Frame.Size / 4;
+const PAGE_WORDS = Page.Size / 4;
 /** Fewer bytes than this are not worth formatting by whole frames. */
 const SHORTEST_BATCH = 128;
 const TRIGGER_MARK = new Uint8Array(1);
@@ -45,6 +38,7 @@ export class TraceBuffer {
   private readonly host: number;
   private readonly ram: Int32Array;
   private readonly frameWords: Int32Array;
+  private frameLoop: FrameLoop | undefined;
   /** The page that the bus has been told of in this call. */
   private announced = -1;
   private readonly storeFrame = (): void => {
@@ -83,7 +77,7 @@ export class TraceBuffer {
     this.formatter.used = 0;
   }
 
-  /** Takes bytes from a PTM. */
+  /** Takes bytes from a PTM, which are in the arena. */
   accept(source: number, bytes: Uint8Array, length: number): void {
     if (this.formats && (source === SourceId.Null || source > SourceId.Last)) return;
     this.announced = -1;
@@ -164,16 +158,19 @@ export class TraceBuffer {
 
   /** Stores as many whole frames as there are bytes for, and returns how many bytes that took. */
   private putFrames(source: number, bytes: Uint8Array, length: number): number {
-    const { formatter, state, ram } = this;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, length);
+    const { formatter, state } = this;
+    this.frameLoop ??= compileFrameLoop(this.machine.arena.memory);
     let done = formatter.used === 0 ? 0 : Frame.Auxiliary - formatter.used - +(formatter.source !== source);
     // A change of source that fills the frame begins another.
     if (formatter.used !== 0 && done === 0) done = FRAME_PAYLOAD;
     this.put(source, bytes, done);
-    for (; done + FRAME_PAYLOAD <= length && state.writePointer % FRAME_WORDS === 0; done += FRAME_PAYLOAD) {
+    while (done + FRAME_PAYLOAD <= length && state.writePointer % FRAME_WORDS === 0) {
+      const room = Math.min(state.depth - state.writePointer, PAGE_WORDS - (state.writePointer % PAGE_WORDS));
+      const frames = Math.min(Math.floor((length - done) / FRAME_PAYLOAD), room / FRAME_WORDS);
       this.announce();
-      formatFrame(source, view, done, ram, state.writePointer);
-      this.advance(FRAME_WORDS);
+      this.frameLoop(source, bytes.byteOffset + done, this.host + 4 * state.writePointer, frames);
+      this.advance(frames * FRAME_WORDS);
+      done += frames * FRAME_PAYLOAD;
     }
     return done;
   }
