@@ -6,22 +6,15 @@ import { readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import process from 'node:process';
+import { buildCommand } from './build-command.js';
 
 process.chdir(resolve(import.meta.dirname, '..'));
 const declarations = !process.argv.includes('--no-declarations');
 if (declarations) rmSync('dist', { recursive: true, force: true });
 
-await build({
-  entryPoints: { a15dbg: 'server/cli/main.ts', index: 'server/api/index.ts' },
-  outdir: 'dist',
-  bundle: true,
-  platform: 'node',
-  target: 'node20.19',
-  format: 'esm',
-  packages: 'external',
-  minifySyntax: true,
-  logLevel: 'warning',
-});
+const options = { bundle: true, platform: 'node', target: 'node20.19', minifySyntax: true, logLevel: 'warning' };
+await build({ ...options, entryPoints: ['server/api/index.ts'], outdir: 'dist', format: 'esm', packages: 'external' });
+await buildCommand(options);
 
 if (declarations) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

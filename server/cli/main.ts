@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import createDebug from 'debug';
 import { InputError } from '../../src/input-error.js';
 import { parseCommandLine } from './command-line.js';
@@ -14,11 +13,10 @@ function fail(error: unknown): void {
   exitAfterOutput(ExitStatus.Internal);
 }
 
+async function main(): Promise<number> {
+  return await parseCommandLine(process.argv.slice(2))();
+}
+
 guardProcess();
 process.on('uncaughtException', fail);
-try {
-  const action = parseCommandLine(process.argv.slice(2));
-  exitAfterOutput(await action());
-} catch (error) {
-  fail(error);
-}
+main().then(exitAfterOutput, fail);
