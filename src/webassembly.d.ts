@@ -9,6 +9,7 @@ declare namespace WebAssembly {
   }
   class Table {
     constructor(limits: { element: 'anyfunc'; initial: number; maximum?: number });
+    get(index: number): ExportedFunction | null;
     set(index: number, value: ExportedFunction | null): void;
   }
   class Module {

@@ -10,6 +10,8 @@ const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
   ['--no-wasm-stack-checks', 13],
   // The default optimises code that will never pay for it.
   ['--wasm-tiering-budget=40000000', 13],
+  // The same for TypeScript, whose optimisation would hold up that of the guest's code.
+  ['--interrupt-budget=500000', 11],
 ];
 
 /** Makes compiled code faster, and changes no result. It must run before the first machine is built. */

@@ -51,7 +51,8 @@ export class Core {
     readonly id: number,
   ) {
     const { arena, snapshots } = machine;
-    this.base = arena.allocate(State.Size);
+    // Low addresses make compiled code shorter.
+    this.base = id === 0 ? 0 : arena.allocate(State.Size);
     this.words = new Int32Array(arena.buffer, this.base, State.Size >> 2);
     this.view = new DataView(arena.buffer, this.base, State.Size);
     snapshots.track({ words: this.words });

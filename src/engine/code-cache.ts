@@ -1,63 +1,29 @@
 import type { Core } from '../cpu/core.js';
 import type { Machine } from '../machine/machine.js';
 import { Access } from '../memory/access.js';
-import { Page } from '../memory/arena.js';
 import { tlbEntry } from '../memory/fast-tlb.js';
 import { CodePages, type CodeRuns } from './code-pages.js';
-import type { Helper } from './ir/op.js';
 import { Jump, JumpCache, type RegionKey } from './jump-cache.js';
 import type { Profile } from './profile.js';
+import { type Draft, Region } from './region/region.js';
+import type { CodeReader } from './region/code-reader.js';
 import type { Node } from './region/graph.js';
 import type { Statistics } from './statistics.js';
 import { Frame } from './wasm/frame.js';
-import type { FunctionBody } from './wasm/function-writer.js';
 import { EXIT_BITS, RegionEmitter } from './wasm/region-emitter.js';
 import { Runtime } from './wasm/runtime.js';
 import { SpanEmitter } from './wasm/span-emitter.js';
 
-/** Compiled code with one entry. */
-export interface Region extends RegionKey {
-  /** Its place in the function table. */
-  readonly index: number;
-  readonly instructions: number;
-  readonly bytes: number;
-  readonly runs: CodeRuns;
-  /** The same runs by signed virtual address. */
-  readonly virtualRuns: CodeRuns;
-  readonly exits: Int32Array;
-  readonly helpers: readonly Helper[];
-  readonly compact: boolean;
-  /** The work that it has done since it was last looked at, and the work after which that is due again. */
-  work: number;
-  patience: number;
-  /** Present until its batch is compiled. */
-  body: FunctionBody | undefined;
-}
-
 /** Past either limit all code is dropped, and what is still hot is compiled again. */
 const MOST_REGIONS = 1 << Jump.IndexBits;
 const MOST_BYTES = 32 << 20;
-
-function runsOf(nodes: readonly Node[], virtual: boolean): CodeRuns {
-  const runs: number[] = [];
-  const add = (start: number, length: number): void => {
-    const last = runs.length - 2;
-    if (last >= 0 && runs[last] + runs[last + 1] === start && start & Page.OffsetMask) runs[last + 1] += length;
-    else runs.push(start, length);
-  };
-  for (const { location, host, secondHost, instruction } of nodes) {
-    add(virtual ? location & ~1 : host, secondHost ? 2 : instruction.size);
-    if (secondHost) add(virtual ? location + 1 : secondHost, 2);
-  }
-  return runs;
-}
 
 /** Holds the regions, and drops those whose code has changed. */
 export class CodeCache {
   readonly pages: CodePages<Region>;
   readonly jumps: JumpCache;
   /** Regions that wait to be compiled together, since a module costs more than a small region. */
-  batch: Region[] = [];
+  private batch: Region[] = [];
   private readonly regions: (Region | undefined)[] = [];
   private readonly freeIndexes: number[] = [];
   private readonly byLocation = new Map<number, Region[]>();
@@ -90,10 +56,15 @@ export class CodeCache {
     return this.regions[number >>> EXIT_BITS]!;
   }
 
-  find(location: number, context: number, page: number): Region | undefined {
-    return this.byLocation
-      .get(location)
-      ?.find((r) => r.location === location && r.context === context && r.page === page);
+  find({ location, context, page }: RegionKey): Region | undefined {
+    return this.byLocation.get(location)?.find((r) => r.context === context && r.page === page);
+  }
+
+  /** The fast region that a core would enter at a location. */
+  fastAt(reader: CodeReader, location: number): Region | undefined {
+    const key = reader.keyAt(location);
+    const region = key && this.find(key);
+    return region?.compact ? undefined : region;
   }
 
   regionsAt(location: number): readonly Region[] {
@@ -104,41 +75,24 @@ export class CodeCache {
     return this.byLocation.has(location);
   }
 
-  /** Adds a region, whose nodes are in reverse postorder, to the batch. */
-  add(core: Core, key: RegionKey, nodes: readonly Node[], compact: boolean, patience: number): void {
-    if (this.bytes > MOST_BYTES || this.regions.length - this.freeIndexes.length === MOST_REGIONS) this.clear();
-    const index = this.freeIndexes.pop() ?? this.regions.length;
-    const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
-    const frame = new Frame(fixed, compact);
-    const { body, exits, helpers } = new RegionEmitter(index, frame, new SpanEmitter(frame, core)).emit(nodes[0]);
-    const region: Region = {
-      location: key.location,
-      context: key.context,
-      page: key.page,
-      index,
-      instructions: nodes.length,
-      bytes: body.bytes.length,
-      runs: runsOf(nodes, false),
-      virtualRuns: runsOf(nodes, true),
-      exits,
-      helpers,
-      compact,
-      work: 0,
-      patience,
-      body,
-    };
-    this.regions[index] = region;
-    this.byLocation.set(key.location, [...(this.byLocation.get(key.location) ?? []), region]);
-    this.pages.add(region, region.runs);
-    this.batch.push(region);
-    this.bytes += region.bytes;
-    this.statistics.regions++;
-    this.statistics.compiledInstructions += nodes.length;
+  /** Adds regions to the batch, in place of any with the same keys. They may call each other and earlier fast ones. */
+  add(reader: CodeReader, drafts: readonly Draft[], patience: number): void {
+    const count = this.regions.length - this.freeIndexes.length + drafts.length;
+    if (this.bytes > MOST_BYTES || count > MOST_REGIONS) this.clear();
+    const replaced = drafts.flatMap(({ key }) => this.find(key) ?? []);
+    for (const region of replaced) this.retire(region);
+    const added = drafts.map((draft) => this.enter(draft, patience));
+    added.forEach((region, position) => this.emit(reader, region, drafts[position].nodes[0]));
+    for (const region of replaced) this.release(region);
   }
 
   compileBatch(): void {
     if (this.batch.length === 0) return;
-    this.runtime.install(this.batch.map(({ index, body }) => ({ index, body: body! })));
+    const earlier = new Set(this.batch.flatMap(({ callees }) => [...callees].filter(({ body }) => !body)));
+    this.runtime.install(
+      this.batch.map(({ index, body }) => ({ index, body: body! })),
+      [...earlier].map(({ index }) => index),
+    );
     for (const region of this.batch) {
       region.body = undefined;
       this.jumps.set(region, region.index);
@@ -147,18 +101,23 @@ export class CodeCache {
     this.statistics.modules++;
   }
 
-  remove(region: Region): void {
-    if (this.regions[region.index] !== region) return;
-    const others = this.byLocation.get(region.location)!.filter((other) => other !== region);
-    if (others.length > 0) this.byLocation.set(region.location, others);
-    else this.byLocation.delete(region.location);
-    if (region.body) this.batch = this.batch.filter((other) => other !== region);
-    else this.runtime.remove(region.index);
-    this.jumps.delete(region);
-    this.pages.remove(region, region.runs);
-    this.regions[region.index] = undefined;
-    this.freeIndexes.push(region.index);
-    this.bytes -= region.bytes;
+  /** Drops a region, and with it all that call it directly. */
+  remove(first: Region): void {
+    const doomed = new Set(this.regions[first.index] === first ? [first] : []);
+    for (const region of doomed) {
+      for (const caller of region.callers) doomed.add(caller);
+      this.retire(region);
+      if (region.body) this.batch = this.batch.filter((other) => other !== region);
+      else this.runtime.remove(region.index);
+      this.pages.remove(region, region.runs);
+      this.regions[region.index] = undefined;
+      this.freeIndexes.push(region.index);
+      this.bytes -= region.bytes;
+    }
+    const callees = [...doomed].flatMap((region) =>
+      [...region.callees].filter(({ callers }) => callers.delete(region)),
+    );
+    for (const callee of callees) this.release(callee);
   }
 
   /** Drops what was compiled from bytes that are about to change. */
@@ -175,6 +134,46 @@ export class CodeCache {
     const covers = (runs: CodeRuns): boolean =>
       runs.some((start, at) => !(at & 1) && (address - start) >>> 0 < runs[at + 1]);
     for (const region of this.regions) if (region && covers(region.virtualRuns)) this.remove(region);
+  }
+
+  private enter(draft: Draft, patience: number): Region {
+    const region = new Region(this.freeIndexes.pop() ?? this.regions.length, draft, patience);
+    this.regions[region.index] = region;
+    this.byLocation.set(region.location, [...this.regionsAt(region.location), region]);
+    this.pages.add(region, region.runs);
+    this.batch.push(region);
+    this.statistics.regions++;
+    this.statistics.compiledInstructions += region.instructions;
+    return region;
+  }
+
+  private emit(reader: CodeReader, region: Region, entry: Node): void {
+    const { core } = reader;
+    const link = (location: number): Region | undefined => {
+      const callee = this.fastAt(reader, location);
+      if (!callee) return undefined;
+      region.callees.add(callee);
+      callee.callers.add(region);
+      return callee;
+    };
+    const fixed = this.machine.cores.length === 1 ? { state: core.base, tlb: core.mmu.fast.base } : undefined;
+    const frame = new Frame(fixed, region.compact);
+    region.setCode(new RegionEmitter(region.index, frame, new SpanEmitter(frame, core), link).emit(entry));
+    this.bytes += region.bytes;
+  }
+
+  /** Hides a region from all but those that call it directly. */
+  private retire(region: Region): void {
+    if (region.retired) return;
+    region.retired = true;
+    const others = this.regionsAt(region.location).filter((other) => other !== region);
+    if (others.length > 0) this.byLocation.set(region.location, others);
+    else this.byLocation.delete(region.location);
+    this.jumps.delete(region);
+  }
+
+  private release(region: Region): void {
+    if (region.retired && [...region.callers].every((caller) => caller === region)) this.remove(region);
   }
 
   private clear(): void {

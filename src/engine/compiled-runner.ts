@@ -5,9 +5,9 @@ import { tlbEntry } from '../memory/fast-tlb.js';
 import type { CodeCache } from './code-cache.js';
 import { legalLocation } from './interpreter/evaluator.js';
 import { Jump } from './jump-cache.js';
-import type { Profile } from './profile.js';
+import { HOT, type Profile } from './profile.js';
 import type { Statistics } from './statistics.js';
-import { HOT, type Tiers } from './tiers.js';
+import type { Tiers } from './tiers.js';
 import { EXIT_BITS, ExitField, ExitReason } from './wasm/region-emitter.js';
 
 /** The end of a slice is interpreted in any case, and says nothing about where regions should start. */
@@ -15,8 +15,13 @@ const SLICE_END = 64;
 /** Entering a region takes about as long as this many instructions. */
 const ENTRY_COST = 8;
 
+/** Leaving for the interpreter and coming back takes about as long as this many. */
+const MISS_COST = 1000;
+/** How many blocks may follow the start of a slice before they count; see `uncounted`. */
+const RESUMING_BLOCKS = 100;
+
 const NO_EXIT = -1;
-const EXIT_NAMES = ['restart', 'budget', 'marked', 'otherPage'] as const;
+const EXIT_NAMES = ['restart', 'access', 'budget', 'marked', 'otherPage'] as const;
 
 // prettier-ignore
 export const enum Next {
@@ -29,6 +34,9 @@ export const enum Next {
 
 /** Enters compiled code, and brings the core's state up to date when it comes back. */
 export class CompiledRunner {
+  /** By core. A slice may end anywhere in a region, so the blocks that come next say nothing about where to start one. */
+  private readonly uncounted = new Int32Array(4);
+
   constructor(
     private readonly machine: Machine,
     private readonly cache: CodeCache,
@@ -43,8 +51,7 @@ export class CompiledRunner {
     const { cache, tiers } = this;
     const location = words[State.Location >> 2];
     if (words[State.ItState >> 2] !== 0) return Next.InterpretBlock;
-    const cold = words[State.Budget >> 2] < SLICE_END || this.profile.noteEntry(location) < HOT;
-    if (cold && !tiers.eager) return Next.InterpretBlock;
+    if (!this.isHot(core, location) && !tiers.eager) return Next.InterpretBlock;
     const host = core.mmu.resolveCode((location & ~1) >>> 0);
     if (host === 0) return Next.InterpretInstruction;
     const context = words[State.Context >> 2];
@@ -52,19 +59,27 @@ export class CompiledRunner {
     const entriesLeft = cache.jumps.entriesLeft(location, context, page);
     if (entriesLeft > 0) return this.dispatch(core);
 
-    const region = cache.find(location, context, page);
-    if (!region || region.body)
-      return tiers.want(core, { location, context, page }) ? Next.LookAgain : Next.InterpretBlock;
+    const key = { location, context, page };
+    const region = cache.find(key);
+    if (!region || region.body) return tiers.want(core, key) ? Next.LookAgain : Next.InterpretBlock;
     cache.jumps.set(region, region.index);
     if (entriesLeft === 0) tiers.charge(core, region, Jump.Entries * ENTRY_COST);
     return Next.LookAgain;
   }
 
+  private isHot(core: Core, location: number): boolean {
+    if (core.words[State.Budget >> 2] < SLICE_END) return false;
+    if (this.uncounted[core.id] === 0) return this.profile.noteEntry(location) >= HOT;
+    this.uncounted[core.id]--;
+    return this.profile.heat(location) >= HOT;
+  }
+
   private dispatch(core: Core): Next {
     const { words } = core;
+    this.uncounted[core.id] = 0;
     const budget = words[State.Budget >> 2];
     words[State.Exit >> 2] = NO_EXIT;
-    const location = this.cache.runtime.dispatch(core.base);
+    const location = this.cache.runtime.run(core.base, words[State.Location >> 2]);
     if (words[State.Exit >> 2] !== NO_EXIT) return this.takeListedExit(core, budget);
     words[State.Location >> 2] = legalLocation(location);
     if (location === words[State.BranchTarget >> 2]) {
@@ -82,7 +97,9 @@ export class CompiledRunner {
     words[State.ItState >> 2] = region.exits[exit + ExitField.ItState];
     words[State.Budget >> 2] -= region.exits[exit + ExitField.Spent];
     // Whichever region a run ends in is charged for all of it, which is fair on average.
-    this.tiers.charge(core, region, budgetAtEntry - words[State.Budget >> 2]);
+    const work = budgetAtEntry - words[State.Budget >> 2];
+    this.tiers.charge(core, region, reason === ExitReason.Access && region.compact ? work + MISS_COST : work);
+    if (reason === ExitReason.Budget) this.uncounted[core.id] = RESUMING_BLOCKS;
     if (reason === ExitReason.Attention) {
       words[State.Location >> 2] = legalLocation(words[State.Location >> 2]);
       core.requestAttention();

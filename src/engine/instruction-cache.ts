@@ -4,10 +4,10 @@ import { Header, type Instruction, leavesInstruction } from './instruction.js';
 import { NODE_WORDS, Op } from './ir/op.js';
 
 const enum Table {
-  Bits = 18,
-  Slots = 1 << Bits,
+  /** The table starts small and doubles, since every page that a hash touches costs the host a fault. */
+  FirstSlots = 1 << 12,
   /** Past this many instructions, or words of IR, the cache starts afresh. There is room to finish a region. */
-  Capacity = (Slots >> 2) * 3,
+  Capacity = 200_000,
   CodeCapacity = 6 << 20,
   CodeWords = 16 << 20,
   RecentMask = (1 << 19) - 1,
@@ -38,7 +38,7 @@ export class InstructionCache {
   /** The IR of every instruction, each after its `Header`. */
   readonly code = new Int32Array(Table.CodeWords);
   translations = 0;
-  private readonly slots = new Int32Array(Slot.Size * Table.Slots);
+  private slots = new Int32Array(Slot.Size * Table.FirstSlots);
   /** The same by address, so that interpreting straight-line code walks through memory in order. */
   private readonly recent = new Int32Array(Slot.Size * (Table.RecentMask + 1));
   private instructions: Instruction[] = [];
@@ -71,13 +71,10 @@ export class InstructionCache {
   }
 
   private startOf(word: number, variant: Variant): number {
-    const { slots } = this;
-    let index = Math.imul(word ^ Math.imul(variant, 0x85ebca6b), 0x9e3779b1) >>> (32 - Table.Bits);
-    for (; ; index = (index + 1) & (Table.Slots - 1)) {
-      const slot = Slot.Size * index;
-      if (slots[slot + Slot.Start] === 0) return fill(slots, slot, word, variant, this.build(word, variant));
-      if (slots[slot + Slot.Word] === word && slots[slot + Slot.Variant] === variant) return slots[slot + Slot.Start];
-    }
+    const start = this.slots[slotOf(this.slots, word, variant) + Slot.Start];
+    if (start !== 0) return start;
+    if (2 * Slot.Size * this.instructions.length >= this.slots.length) this.slots = doubled(this.slots);
+    return fill(this.slots, slotOf(this.slots, word, variant), word, variant, this.build(word, variant));
   }
 
   private build(word: number, variant: Variant): number {
@@ -111,6 +108,27 @@ export class InstructionCache {
     });
     return start;
   }
+}
+
+/** The slot that holds a translation, or the empty one that would. */
+function slotOf(slots: Int32Array, word: number, variant: number): number {
+  const mask = slots.length / Slot.Size - 1;
+  for (let index = Math.imul(word ^ Math.imul(variant, 0x85ebca6b), 0x9e3779b1) >>> Math.clz32(mask); ; index++) {
+    const slot = Slot.Size * (index & mask);
+    if (slots[slot + Slot.Start] === 0) return slot;
+    if (slots[slot + Slot.Word] === word && slots[slot + Slot.Variant] === variant) return slot;
+  }
+}
+
+function doubled(slots: Int32Array): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(2 * slots.length);
+  for (let slot = 0; slot < slots.length; slot += Slot.Size) {
+    const word = slots[slot + Slot.Word];
+    const variant = slots[slot + Slot.Variant];
+    const start = slots[slot + Slot.Start];
+    if (start !== 0) fill(larger, slotOf(larger, word, variant), word, variant, start);
+  }
+  return larger;
 }
 
 function fill(table: Int32Array, slot: number, word: number, variant: Variant, start: number): number {

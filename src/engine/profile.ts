@@ -3,8 +3,12 @@ const enum Heat {
   Most = 0xffff,
 }
 
+/** Entries to a block after which compiling it has become cheaper than interpreting it. */
+export const HOT = 40;
+
 const MOST_TARGETS = 256;
 const MOST_SITES = 65536;
+const LONGEST_FUNCTION = 16384;
 
 function slotOf(location: number): number {
   // Neighbouring code has neighbouring counters, which keeps them in the host's caches.
@@ -15,6 +19,7 @@ function slotOf(location: number): number {
 export class Profile {
   private entries = new Uint16Array(1 << Heat.Bits);
   private readonly targets = new Map<number, number[]>();
+  private readonly functions = new Set<number>();
 
   /** Counts an entry to the block at a location, and returns the count. */
   noteEntry(location: number): number {
@@ -46,8 +51,22 @@ export class Profile {
     return this.targets.get(site) ?? [];
   }
 
+  noteFunction(location: number): void {
+    if (this.functions.size === MOST_SITES) this.functions.clear();
+    this.functions.add(location);
+  }
+
+  /** The nearest location at or below this one that has been called. */
+  functionAround(location: number): number | undefined {
+    for (let back = 0; back < LONGEST_FUNCTION; back += 2) {
+      if (this.functions.has((location - back) | 0)) return (location - back) | 0;
+    }
+    return undefined;
+  }
+
   clear(): void {
     this.entries = new Uint16Array(this.entries.length);
     this.targets.clear();
+    this.functions.clear();
   }
 }

@@ -16,5 +16,5 @@ export class Statistics {
   helperCalls = 0;
   /** Why compiled code came back: the next location has no region, or the `ExitReason`s in order. */
   exitsToColdCode = 0;
-  readonly exits = { restart: 0, budget: 0, marked: 0, otherPage: 0 };
+  readonly exits = { restart: 0, access: 0, budget: 0, marked: 0, otherPage: 0 };
 }

@@ -1,5 +1,6 @@
 import { Core } from '../cpu/core.js';
 import { resetCore } from '../cpu/reset.js';
+import { State } from '../cpu/state-layout.js';
 import { DebugSystem } from '../debug/debug-system.js';
 import { Engine, type EngineMode, RETRY } from '../engine/engine.js';
 import { Marks } from '../engine/marks.js';
@@ -70,7 +71,7 @@ export class Machine {
   constructor(configuration: Partial<MachineConfiguration> = {}) {
     this.configuration = { ...DEFAULTS, ...configuration };
     checkConfiguration(this.configuration);
-    this.arena = new Arena(this.configuration.memory + ARENA_OVERHEAD);
+    this.arena = new Arena(this.configuration.memory + ARENA_OVERHEAD, State.Size);
     this.bus = new Bus(this.arena);
     this.bus.observe({ willWrite: (host, length) => this.recording?.willWrite(host, length), mappingChanged() {} });
     this.cores = Array.from({ length: this.configuration.cores }, (_, id) => new Core(this, id));

@@ -2,6 +2,7 @@
 export const enum Access {
   Read = 1,
   Write = 2,
+  Swap = Read | Write,
   Execute = 4,
   /** Checked as if from PL0, as by LDRT. */
   Unprivileged = 8,
@@ -20,6 +21,11 @@ export function packAccess(kind: number, bytes: number, align: number, element: 
 
 export function accessBytes(access: Access): number {
   return access >>> Access.BytesShift;
+}
+
+/** Whether the fast TLB can answer for it: it is neither a swap nor made as if from PL0. */
+export function isPlain(access: Access): boolean {
+  return !(access & Access.Unprivileged) && (access & Access.Swap) !== Access.Swap;
 }
 
 /** Address bits that must be zero. */

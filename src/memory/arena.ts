@@ -16,10 +16,12 @@ export class Arena {
   readonly bytes: Uint8Array;
   readonly words: Int32Array;
   readonly view: DataView;
-  /** Host address 0 is never handed out, so that it can mean "none". */
-  private used: number = Page.Size;
 
-  constructor(capacity: number) {
+  constructor(
+    capacity: number,
+    /** The pages below this are never handed out, so that a host address of 0 can mean "none". */
+    private used: number = Page.Size,
+  ) {
     const pages = Math.ceil(capacity / WASM_PAGE);
     this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     this.buffer = this.memory.buffer;

@@ -4,7 +4,7 @@ import { ContextBit } from '../cpu/context.js';
 import { Sctlr } from '../cpu/control-bits.js';
 import type { Core } from '../cpu/core.js';
 import { HSCTLR, SCTLR } from '../cpu/cp15.js';
-import { Access, accessBytes, naturalAlignMask, packAccess, requiredAlignMask } from './access.js';
+import { Access, accessBytes, isPlain, naturalAlignMask, packAccess, requiredAlignMask } from './access.js';
 import { type AddressTranslationRequest, addressTranslation } from './address-translation.js';
 import { Page } from './arena.js';
 import type { Requester } from './bus.js';
@@ -13,8 +13,6 @@ import { Fault } from './fault.js';
 import { TableWalk } from './table-walk.js';
 import { outputAddress, type Translation } from './translation.js';
 import { Translator } from './translator.js';
-
-const SWAP = Access.Read | Access.Write;
 
 function crossesPage(address: number, bytes: number): boolean {
   return (address & Page.OffsetMask) + bytes > Page.Size;
@@ -90,7 +88,7 @@ export class Mmu extends Translator {
       return 0;
     }
     // A swap reports the abort of its read, if that has one.
-    if ((access & SWAP) === SWAP) this.checkReadOfSwap(address, access & ~Access.Write);
+    if ((access & Access.Swap) === Access.Swap) this.checkReadOfSwap(address, access & ~Access.Write);
     if (this.misaligned(address, access)) takeAbort(core, new Fault('alignment'), address, access);
     const pages = [this.translateOrAbort(address, access)];
     if (crossesPage(address, bytes)) {
@@ -231,10 +229,10 @@ export class Mmu extends Translator {
       bus.willWrite(host, accessBytes(access));
       if (engine.codePages.holdsCode(host)) return;
     }
-    if (access & Access.Unprivileged || (access & SWAP) === SWAP || marks.marksPage(address, access)) return;
+    if (!isPlain(access) || marks.marksPage(address, access)) return;
     if (this.fast.lookUp(tableFor(access), address) !== 0) return;
     this.fast.fill(tableFor(access), address, host, translation);
-    const kind = access & SWAP;
+    const kind = access & Access.Swap;
     const paired = (): number => (this.admitsNextPage(translation, address, kind) ? kind << Identity.PairShift : 0);
     this.fast.addIdentity(address, tlbEntry(address, host) === this.identityEntry ? kind | paired() : 0);
   }
@@ -268,7 +266,7 @@ export class Mmu extends Translator {
       const address = (start + offset + done) >>> 0;
       const translation = pages[(address ^ start) >>> Page.Shift === 0 ? 0 : 1];
       if (move(outputAddress(translation, address), width, done, this.requester(translation, access))) continue;
-      takeAbort(this.core, new Fault('external'), address, (access & ~SWAP) | direction);
+      takeAbort(this.core, new Fault('external'), address, (access & ~Access.Swap) | direction);
     }
   }
 

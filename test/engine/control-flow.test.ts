@@ -23,7 +23,10 @@ const work = fc.oneof(
   line`vmov s${fc.nat(3)}, ${register}; vadd.i32 d1, d0, d1; vmov ${register}, s${fc.nat(3)}`,
   line`mrs ${register}, apsr`,
   line`msr apsr_nzcvq, ${register}`,
+  condition.chain((cond) => line`it ${fc.constant(cond)}; ldr${fc.constant(cond)} ${register}, [r7, #8]`),
   line`bl leaf${fc.nat(1)}`,
+  line`ubfx r10, r8, #20, #${fc.integer({ min: 1, max: 8 })}; bl recurse`,
+  line`ldr r11, [sp]; blx r11`,
 );
 const jumps = fc.tuple(...Array(8).fill(label)).map((labels) => labels.map((name) => `b.w ${name}`).join(';'));
 const ending = fc.oneof(
@@ -35,7 +38,9 @@ const ending = fc.oneof(
 const block = line`mla r8, r8, r9, r9; cmp r8, ${register}; ${fc.array(work, { maxLength: 6 }).map((lines) => lines.join(';'))}; ${ending}`;
 const program = fc.array(block, { minLength: BLOCKS, maxLength: BLOCKS }).map(
   (blocks) => `
-    ldr r7, =${DATA + 0xff4}; ldr r9, =1664525; b block0; .ltorg
+    ldr r7, =${DATA + 0xff4}; ldr r9, =1664525; ldr sp, =${DATA + 0x8000}; adr r11, leaf1 + THUMB; push {r11}
+    b block0; .ltorg
+    recurse: push {r1, lr}; subs r10, r10, #1; it pl; blpl recurse; bl leaf1; pop {r2, pc}
     leaf0: adds r1, r1, r8; it mi; bxmi lr; eor r2, r2, r1; bx lr
     leaf1: mov r12, lr; bl leaf0; subs r3, r3, r2; bx r12
     ${blocks.map((text, index) => `block${index}: ${text}`).join('\n')}

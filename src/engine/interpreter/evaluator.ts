@@ -1,7 +1,7 @@
 import type { Core } from '../../cpu/core.js';
 import { conditionHolds, FlagForm, FlagWord, writeFlags } from '../../cpu/flags.js';
 import { State } from '../../cpu/state-layout.js';
-import { Access, accessBytes, naturalAlignMask } from '../../memory/access.js';
+import { type Access, accessBytes, isPlain, naturalAlignMask } from '../../memory/access.js';
 import { type Arena, Page } from '../../memory/arena.js';
 import { tableFor } from '../../memory/fast-tlb.js';
 import type { InstructionCache } from '../instruction-cache.js';
@@ -12,8 +12,6 @@ import { BranchKind, Format, FORMAT_BYTES, NODE_WORDS, Op, OpWord } from '../ir/
 /** A return counts as `Branched`, since its targets are not worth a profile. */
 // prettier-ignore
 export const enum Outcome { FellThrough, Branched, BranchedIndirectly, Redirected }
-
-const SWAP = Access.Read | Access.Write;
 
 function mulHighUnsigned(a: number, b: number): number {
   // The rounded product is within 2 ** 11 of the true one, so taking off the exact low word leaves no doubt.
@@ -182,7 +180,7 @@ export function legalLocation(target: number): number {
 
 /** The host address of an access, or 0 once the MMU has prepared it. */
 function locate({ mmu }: Core, address: number, access: Access): number {
-  const plain = !(access & Access.Unprivileged) && (access & SWAP) !== SWAP && !(address & naturalAlignMask(access));
+  const plain = isPlain(access) && !(address & naturalAlignMask(access));
   const inOnePage = (address & Page.OffsetMask) + accessBytes(access) <= Page.Size;
   const host = plain && inOnePage ? mmu.fast.lookUp(tableFor(access), address) : 0;
   return host !== 0 ? host : mmu.prepare(address >>> 0, access);

@@ -7,8 +7,10 @@ export interface Edge {
   readonly itState: number;
   /** The offset of the IR node that takes it, or `FALL_THROUGH`. */
   readonly branch: number;
+  /** Set if the edge goes through a call to the instruction after it: the functions that are known to be called. */
+  readonly callees: readonly number[] | undefined;
   node: Node | undefined;
-  /** Why it has no node, where that matters: its target has never run, needs the interpreter, or is marked. */
+  /** Its target has never run; or it has no node because the target needs the interpreter, or is marked. */
   end: 'untaken' | 'interpreted' | 'marked' | undefined;
 }
 
@@ -59,4 +61,9 @@ export class Node {
     /** Host address of its second halfword if that lies in another page, else 0. */
     readonly secondHost: number,
   ) {}
+
+  /** The location of the next instruction in memory. */
+  get following(): number {
+    return (this.location + this.instruction.size) | 0;
+  }
 }

@@ -8,12 +8,16 @@ const LONGEST_LOOP = 120;
 /** In a longer nest, the inner loops do better with only their own registers in locals. */
 const LONGEST_NEST = 32;
 
-/** Chooses the outermost loops that are short enough to keep their registers in locals. */
+/** Chooses the outermost loops that are short enough, and free of calls, to keep their registers in locals. */
 export function findLoops(nodes: readonly Node[]): void {
   for (const header of nodes) {
-    const body = header.latches.length > 0 && !header.loop ? bodyOf(header) : undefined;
+    if (header.latches.length === 0 || header.loop) continue;
+    // A region that starts at an inner loop has the outer loop come back to the same header.
+    const body = bodyOf(
+      header,
+      header.latches.filter((latch) => bodyOf(header, [latch])),
+    );
     if (!body) continue;
-    if (body.size > LONGEST_NEST && [...body].some((node) => node !== header && node.latches.length > 0)) continue;
     const loop: Loop = { header, used: wordBit(State.Budget) | wordBit(State.Tlb), written: wordBit(State.Budget) };
     for (const node of body) {
       node.loop = loop;
@@ -23,15 +27,18 @@ export function findLoops(nodes: readonly Node[]): void {
   }
 }
 
-function bodyOf(header: Node): Set<Node> | undefined {
-  const body = new Set([header, ...header.latches]);
+/** The nodes on the ways from a header to some of its latches, if they suit a `Loop`. */
+function bodyOf(header: Node, latches: readonly Node[]): Set<Node> | undefined {
+  const body = new Set([header, ...latches]);
+  let nested = false;
   for (const node of body) {
-    if (body.size > LONGEST_LOOP) return undefined;
+    if (body.size > LONGEST_LOOP || node.edges.some((edge) => edge.callees)) return undefined;
     if (node === header) continue;
+    nested ||= node.latches.length > 0;
     for (const source of node.predecessors) body.add(source);
     for (const source of node.latches) body.add(source);
   }
-  return body;
+  return latches.length === 0 || (nested && body.size > LONGEST_NEST) ? undefined : body;
 }
 
 function addWords(loop: Loop, { code, start }: Instruction): void {

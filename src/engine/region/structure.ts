@@ -62,12 +62,16 @@ function dominatedFromSamePage(node: Node): boolean {
   return false;
 }
 
+function followsCall(node: Node): boolean {
+  return node.predecessors.some(({ edges }) => edges.some((edge) => edge.node === node && edge.callees));
+}
+
 function placeBudgetChecks(nodes: readonly Node[]): void {
   const sinceCheck = new Int32Array(nodes.length);
   for (const node of nodes) {
     let distance = 0;
     for (const { order } of node.predecessors) distance = Math.max(distance, sinceCheck[order] + 1);
-    const checks = node.order === 0 || node.latches.length > 0 || distance >= LONGEST_UNCHECKED;
+    const checks = node.order === 0 || node.latches.length > 0 || distance >= LONGEST_UNCHECKED || followsCall(node);
     sinceCheck[node.order] = checks ? 0 : distance;
   }
   const toCheck = new Int32Array(nodes.length);

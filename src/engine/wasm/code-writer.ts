@@ -44,6 +44,14 @@ export class CodeWriter {
     return this.unsigned(content.length).bytes(content);
   }
 
+  /** Takes back what has been written from `start` on. */
+  protected cut(start: number): number[] {
+    const taken: number[] = [];
+    for (let at = start; at < this.length; at++) taken.push(this.buffer[at]);
+    this.length = start;
+    return taken;
+  }
+
   /** A view of what has been written, valid until the next write. */
   contents(): Uint8Array {
     return this.buffer.subarray(0, this.length);

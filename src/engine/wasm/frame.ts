@@ -26,15 +26,16 @@ const WASM_TYPES: Record<LocalType, WasmType> = {
   v128: WasmType.V128,
 };
 
-/** A region's only parameter is the host address of the core's state. */
-export const STATE_PARAMETER = 0;
+/** A region is given the host address of the core's state, and how many more calls the host's stack has room for. */
+const STATE_PARAMETER = 0;
+export const DEPTH_PARAMETER = 1;
 
 /**
  * The locals of a region: words of the core's state, and the values of one instruction. A word is loaded when a path
  * first needs it, and stored before paths join, so that entering and leaving cost only what the path has used.
  */
 export class Frame {
-  readonly code = new FunctionWriter(1);
+  readonly code = new FunctionWriter(2);
   path = new Path();
   /** By `State` offset over 4. */
   private readonly cached: (number | undefined)[] = [];

@@ -7,6 +7,8 @@ export interface FunctionBody {
   readonly bytes: Uint8Array;
   /** For each hinted branch: its offset in `bytes`, then 1 if it is likely and 0 if not. */
   readonly hints: readonly number[];
+  /** For each call: the offset of two bytes for the function's index, then the name that the module knows it by. */
+  readonly calls: readonly number[];
 }
 
 /** An open block, as a target of branches. */
@@ -19,7 +21,9 @@ const STORES = [Wasm.Store8, Wasm.Store8, Wasm.Store16, Wasm.Store16, Wasm.Store
 export class FunctionWriter extends CodeWriter {
   private readonly localTypes: WasmType[] = [];
   private readonly hints: number[] = [];
-  private depth = 0;
+  private readonly calls: number[] = [];
+  /** For each open block: the type of its result, or the else arm of a guard. */
+  private readonly blocks: (WasmType | number[])[] = [];
 
   constructor(private readonly parameters: number) {
     super();
@@ -65,16 +69,30 @@ export class FunctionWriter extends CodeWriter {
 
   open(kind: Wasm.Block | Wasm.Loop, result = WasmType.Void): Label {
     this.byte(kind).byte(result);
-    return ++this.depth;
+    return this.blocks.push(result);
   }
 
   if(likelihood = Likelihood.Unknown, result = WasmType.Void): this {
-    this.hint(likelihood).byte(Wasm.If).byte(result).depth++;
+    this.hint(likelihood).byte(Wasm.If).byte(result).blocks.push(result);
     return this;
   }
 
+  /**
+   * Goes on if the value on the stack is not 0. `fail` writes a way out with no calls or hints, which is put at the end
+   * of the enclosing block. V8's baseline code would otherwise jump over it, and taken jumps are slow in large code.
+   */
+  guard(fail: () => void): void {
+    const start = this.if(Likelihood.Likely).length;
+    fail();
+    this.blocks[this.blocks.length - 1] = this.cut(start);
+  }
+
+  else(): this {
+    return this.endGuards().byte(Wasm.Else);
+  }
+
   end(): this {
-    this.depth--;
+    this.endGuards().blocks.pop();
     return this.byte(Wasm.End);
   }
 
@@ -86,6 +104,11 @@ export class FunctionWriter extends CodeWriter {
     return this.hint(likelihood).op(Wasm.BrIf, this.depth - label);
   }
 
+  call(name: number): this {
+    this.byte(Wasm.Call).calls.push(this.length, name);
+    return this.byte(0).byte(0);
+  }
+
   brTable(labels: readonly Label[], otherwise: Label): this {
     this.op(Wasm.BrTable, labels.length);
     for (const label of labels) this.unsigned(this.depth - label);
@@ -95,8 +118,24 @@ export class FunctionWriter extends CodeWriter {
   finish(): FunctionBody {
     const body = new CodeWriter().unsigned(this.localTypes.length);
     for (const type of this.localTypes) body.byte(1).byte(type);
-    const hints = this.hints.map((entry, index) => (index & 1 ? entry : entry + body.length));
-    return { bytes: body.bytes(this.contents()).byte(Wasm.End).contents(), hints };
+    const [hints, calls] = [this.hints, this.calls].map((pairs) =>
+      pairs.map((entry, index) => (index & 1 ? entry : entry + body.length)),
+    );
+    return { bytes: body.bytes(this.contents()).byte(Wasm.End).contents(), hints, calls };
+  }
+
+  private get depth(): number {
+    return this.blocks.length;
+  }
+
+  private endGuards(): this {
+    const { blocks } = this;
+    const before = blocks.length;
+    for (let last = blocks.at(-1); typeof last === 'object'; last = blocks.at(-1)) {
+      this.byte(Wasm.Else).bytes(last).byte(Wasm.End).blocks.pop();
+    }
+    // A value cannot pass through a guard, so such a block is only left by branches.
+    return blocks.length < before && blocks.at(-1) !== WasmType.Void ? this.byte(Wasm.Unreachable) : this;
   }
 
   private hint(likelihood: Likelihood): this {

@@ -23,6 +23,8 @@ export interface Surroundings {
   leaveAfter(): void;
   /** Leaves for the interpreter, in front of the instruction. */
   restart(): void;
+  /** The same, for an access that compiled code cannot make. */
+  missed(): void;
   /** Follows the branch of an IR node; the target of an indirect one is on the stack. */
   branch(node: number): void;
   /** How likely the arm of an If is, given the IR node that ends it. */
@@ -136,7 +138,7 @@ export class InstructionEmitter {
     const afterThen = arm(node + NODE_WORDS);
     let afterElse: Path | undefined = before;
     if (this.word(end) === Op.Else) {
-      code.byte(Wasm.Else);
+      code.else();
       afterElse = arm(end + NODE_WORDS);
       end = this.word(end + 2) - NODE_WORDS;
     }
@@ -148,12 +150,13 @@ export class InstructionEmitter {
     return -1;
   }
 
-  /** Whether an If only computes registers. Compilers predicate what is hard to predict, so it should not branch. */
+  /** Whether an If only computes or loads registers. Compilers predicate what is hard to predict, so it should not branch. */
   private isSelection(node: number, end: number): boolean {
     if (this.word(this.word(node + 1)) !== Op.Condition || this.word(end) !== Op.EndIf) return false;
     for (let inner = node + NODE_WORDS; inner < end; inner += NODE_WORDS) {
       const op: Op = this.word(inner);
-      if (op > Op.Select || op === Op.DivU || op === Op.DivS) return false;
+      const reads = op === Op.Load || (op === Op.Span && this.around.spans.maySpeculate(this.word(inner + 2)));
+      if ((op > Op.Select && !reads) || op === Op.DivU || op === Op.DivS) return false;
     }
     return true;
   }
@@ -199,7 +202,7 @@ export class InstructionEmitter {
         return;
       case Op.Call:
         frame.stateAddress().constant(this.around.helperNumber(this.instruction.helpers[c]));
-        this.push(a).push(b).code.op(Wasm.Call, Service.CallHelper);
+        this.push(a).push(b).code.call(Service.CallHelper);
         if (this.plan[node / NODE_WORDS] === Placement.Unused) code.byte(Wasm.Drop);
         else this.keep(node, 'i32');
         return this.around.extension.refresh();
@@ -213,8 +216,14 @@ export class InstructionEmitter {
 
   private span(addressNode: number, access: Access): void {
     const { around } = this;
-    const push = (): unknown => this.push(addressNode);
-    this.pointer = around.spans.emit(push, access, this.usesStackPointer(addressNode), () => around.restart());
+    const { guard } = this;
+    this.pointer = around.spans.emit({
+      access,
+      onStack: this.usesStackPointer(addressNode),
+      pushAddress: () => this.push(addressNode),
+      pushWanted: guard === undefined ? undefined : () => this.push(guard),
+      fail: () => around.missed(),
+    });
   }
 
   private usesStackPointer(node: number): boolean {
@@ -290,7 +299,7 @@ export class InstructionEmitter {
     this.push(dividend)
       .push(divisor)
       .code.byte(signed ? Wasm.DivS : Wasm.DivU)
-      .byte(Wasm.Else);
+      .else();
     this.push(dividend).push(divisor).code.byte(Wasm.Mul).end();
   }
 }

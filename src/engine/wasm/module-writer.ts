@@ -17,15 +17,27 @@ const enum External { Function, Table, Memory }
 export interface ModuleParts {
   readonly memory: WebAssembly.Memory;
   readonly table?: WebAssembly.Table;
-  /** They get the first function indexes. */
-  readonly imports: readonly { parameters: number; code: WebAssembly.ExportedFunction }[];
-  readonly functions: readonly { parameters: number; body: FunctionBody }[];
+  /** A `name` is the number by which bodies call the function. */
+  readonly imports: readonly { name: number; parameters: number; code: WebAssembly.ExportedFunction }[];
+  readonly functions: readonly { name?: number; parameters: number; body: FunctionBody }[];
 }
 
 function name(writer: CodeWriter, text: string): CodeWriter {
   writer.unsigned(text.length);
   for (let index = 0; index < text.length; index++) writer.byte(text.charCodeAt(index));
   return writer;
+}
+
+function link({ imports, functions }: ModuleParts): void {
+  const indexes = new Map([...imports, ...functions].map((part, index) => [part.name, index]));
+  for (const { body } of functions) {
+    const { bytes, calls } = body;
+    for (let at = 0; at < calls.length; at += 2) {
+      const index = indexes.get(calls[at + 1])!;
+      bytes[calls[at]] = index | 0x80;
+      bytes[calls[at] + 1] = index >> 7;
+    }
+  }
 }
 
 function encode({ memory, table, imports, functions }: ModuleParts): Uint8Array {
@@ -69,6 +81,7 @@ function encode({ memory, table, imports, functions }: ModuleParts): Uint8Array 
 
 /** Compiles a module, and returns its functions in order. */
 export function instantiate(parts: ModuleParts): WebAssembly.ExportedFunction[] {
+  link(parts);
   const env = { ...parts.imports.map(({ code }) => code), memory: parts.memory, table: parts.table };
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(encode(parts)), { env });
   return parts.functions.map((_, index) => exports[index]);

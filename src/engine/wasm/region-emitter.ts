@@ -4,6 +4,7 @@ import { TlbTable, tlbEntry } from '../../memory/fast-tlb.js';
 import { branchKind } from '../instruction.js';
 import { BranchKind, type Helper, Likelihood, Op } from '../ir/op.js';
 import { type Edge, FALL_THROUGH, type Loop, type Node, Words } from '../region/graph.js';
+import { emitCall, type Linker } from './call-emitter.js';
 import { ExtensionCache } from './extension-cache.js';
 import { FlagEmitter, Known } from './flag-emitter.js';
 import type { Frame } from './frame.js';
@@ -16,8 +17,10 @@ import type { SpanEmitter } from './span-emitter.js';
 
 // prettier-ignore
 export const enum ExitReason {
-  /** The instruction needs the interpreter: a device, a fault, a watchpoint or a system helper. */
+  /** The instruction needs the interpreter. */
   Restart,
+  /** Its access does: for a device, a fault, a watchpoint, or in compact code for any page not in the fast TLB. */
+  Access,
   Budget,
   /** The instruction was marked when the region was made. */
   Marked,
@@ -36,7 +39,7 @@ export const EXIT_BITS = 16;
 
 export interface EmittedRegion {
   readonly body: FunctionBody;
-  readonly exits: Int32Array;
+  readonly exits: readonly number[];
   readonly helpers: readonly Helper[];
 }
 
@@ -57,6 +60,7 @@ export class RegionEmitter implements Surroundings {
   /** By the order of their nodes. */
   private readonly joinLabels: Label[] = [];
   private readonly loopLabels: Label[] = [];
+  private readonly ownLoopLabels: Label[] = [];
   private readonly knownAtJoin: Known[] = [];
   /** By the order of their headers: where a listed exit from a loop stores the loop's words. */
   private readonly loopExits: Label[] = [];
@@ -67,6 +71,7 @@ export class RegionEmitter implements Surroundings {
     private readonly index: number,
     readonly frame: Frame,
     readonly spans: SpanEmitter,
+    private readonly link: Linker,
   ) {
     this.flags = new FlagEmitter(this.frame);
     this.extension = new ExtensionCache(this.frame);
@@ -84,11 +89,15 @@ export class RegionEmitter implements Surroundings {
       .set(exit);
     frame.stateBase().get(exit);
     frame.storeState(State.Exit).constant(LISTED_EXIT);
-    return { body: code.finish(), exits: Int32Array.from(this.exits), helpers: this.helpers };
+    return { body: code.finish(), exits: this.exits, helpers: this.helpers };
   }
 
   restart(): void {
     this.listedExit(this.node, ExitReason.Restart);
+  }
+
+  missed(): void {
+    this.listedExit(this.node, ExitReason.Access);
   }
 
   leaveAfter(): void {
@@ -102,12 +111,15 @@ export class RegionEmitter implements Surroundings {
     const { node, frame } = this;
     const edges = node.edges.filter((edge) => edge.branch === irNode);
     frame.path.spent++;
-    if (node.instruction.code[node.instruction.start + irNode] === Op.Branch) return this.follow(edges[0]);
-    const profiled = branchKind(node.instruction, irNode) !== BranchKind.Return;
-    this.branchIndirectly(
-      edges.filter((edge) => edge.node),
-      profiled,
-    );
+    const call = edges.find((edge) => edge.callees);
+    if (node.instruction.code[node.instruction.start + irNode] !== Op.Branch) {
+      const inside = edges.filter((edge) => edge.node && edge !== call);
+      return this.branchIndirectly(inside, call, branchKind(node.instruction, irNode) !== BranchKind.Return);
+    }
+    if (!call) return this.follow(edges[0]);
+    const target = frame.temporary();
+    this.code.constant(call.callees![0]).set(target);
+    this.call(call, target, true);
   }
 
   likelihood(lastNode: number): Likelihood {
@@ -136,16 +148,13 @@ export class RegionEmitter implements Surroundings {
     const { code, frame } = this;
     this.node = node;
     if (node.checksPage) this.checkPage(node, node.location & ~1, node.host);
-    if (node.latches.length > 0) closers.push(this.openLoop(node));
+    if (node.latches.some((latch) => latch.loop !== node.loop || !isOwnHeader(node))) closers.push(this.openLoop(node));
+    if (isOwnHeader(node)) closers.push(this.openOwnLoop(node));
     if (node.secondHost) this.checkPage(node, node.location + 1, node.secondHost);
     if (node.needs > 0) {
       frame.flush(Words.Registers);
-      frame
-        .get(State.Budget)
-        .with(Wasm.LtS, frame.path.spent + node.needs)
-        .if(Likelihood.Unlikely);
-      this.listedExit(node, ExitReason.Budget);
-      code.end();
+      frame.get(State.Budget).with(Wasm.GeS, frame.path.spent + node.needs);
+      code.guard(() => this.listedExit(node, ExitReason.Budget));
     }
     for (let index = node.joins.length - 1; index >= 0; index--) closers.push(this.openJoin(node.joins[index]));
     if (!new InstructionEmitter(this, node.instruction, node.location).emit()) return undefined;
@@ -165,20 +174,26 @@ export class RegionEmitter implements Surroundings {
 
   private openLoop(header: Node): () => undefined {
     const { code, frame } = this;
-    const own = header.loop?.header === header ? header.loop : undefined;
     this.pay();
-    frame.flush(~(own?.written ?? 0));
-    if (own) {
-      frame.load(own.used);
-      this.loopExits[header.order] = code.open(Wasm.Block, WasmType.I32);
-    }
-    frame.path = new Path(header.loop);
+    frame.flush(Words.All);
+    frame.path = new Path(loopAround(header));
     this.loopLabels[header.order] = code.open(Wasm.Loop);
+    return () => void code.end().byte(Wasm.Unreachable);
+  }
+
+  /** Opens the `Loop` of which a node is the header. */
+  private openOwnLoop(header: Node): () => undefined {
+    const { code, frame } = this;
+    const { used, written } = header.loop!;
+    this.pay();
+    frame.flush(~written);
+    frame.load(used);
+    this.loopExits[header.order] = code.open(Wasm.Block, WasmType.I32);
+    frame.path = new Path(header.loop);
+    this.ownLoopLabels[header.order] = code.open(Wasm.Loop);
     return () => {
-      code.end().byte(Wasm.Unreachable);
-      if (!own) return;
-      code.end();
-      frame.store(own.written);
+      code.end().byte(Wasm.Unreachable).end();
+      frame.store(written);
       code.br(this.leaveListed);
     };
   }
@@ -211,11 +226,24 @@ export class RegionEmitter implements Surroundings {
     frame.flush(Words.All);
     if (!backward)
       this.knownAtJoin[target.order] = (this.knownAtJoin[target.order] ?? Known.Everything) & frame.path.flags;
-    code.br((backward ? this.loopLabels : this.joinLabels)[target.order]);
+    const loopLabels = frame.path.loop?.header === target ? this.ownLoopLabels : this.loopLabels;
+    code.br((backward ? loopLabels : this.joinLabels)[target.order]);
     return undefined;
   }
 
-  private branchIndirectly(edges: readonly Edge[], profiled: boolean): void {
+  private call(edge: Edge, target: number, certain: boolean): void {
+    const { frame } = this;
+    const { path } = frame;
+    frame.path = path.fork();
+    this.leave();
+    emitCall(frame, this.link, this.node, edge, target, certain);
+    frame.path = new Path();
+    this.follow(edge);
+    frame.path = path;
+  }
+
+  /** `call` is the way on for a target that none of the edges has. */
+  private branchIndirectly(edges: readonly Edge[], call: Edge | undefined, profiled: boolean): void {
     const { code, frame, node } = this;
     const target = frame.temporary();
     const leave = (): void => {
@@ -227,12 +255,13 @@ export class RegionEmitter implements Surroundings {
         frame.stateBase().get(target);
         frame.storeState(State.BranchTarget);
       }
-      this.leave().get(target).byte(Wasm.Return);
+      if (call) this.call(call, target, false);
+      else this.leave().get(target).byte(Wasm.Return);
       frame.path = path;
     };
     code.set(target);
     // Storing once is shorter than storing on every way out.
-    if (edges.length > 1) frame.flush(Words.All);
+    if (edges.length > (call ? 0 : 1)) frame.flush(Words.All);
     const lowest = Math.min(...edges.map(({ location }) => location));
     const length = (Math.max(...edges.map(({ location }) => location)) - lowest) / 2 + 1;
     const tabular = length <= LONGEST_TABLE && edges.every(({ location }) => ((location ^ lowest) & 1) === 0);
@@ -241,7 +270,7 @@ export class RegionEmitter implements Surroundings {
         code
           .get(target)
           .with(Wasm.Eq, edge.location)
-          .if(edge === edges.at(-1) ? Likelihood.Likely : Likelihood.Unknown);
+          .if(edge === edges.at(-1) && !call?.callees?.length ? Likelihood.Likely : Likelihood.Unknown);
         this.follow(edge);
         code.end();
       }
@@ -264,16 +293,13 @@ export class RegionEmitter implements Surroundings {
     const { code, frame } = this;
     const entry = tlbEntry(address, host);
     if (frame.compact) {
-      frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Service.Locate);
-      code.with(Wasm.Ne, address + entry).if(Likelihood.Unlikely);
-      this.listedExit(node, ExitReason.OtherPage);
-      code.end();
-      return;
+      frame.lookUpConstant(TlbTable.Execute, address).with(Wasm.Eq, entry);
+      return code.guard(() => this.listedExit(node, ExitReason.OtherPage));
     }
     frame.flush(Words.Registers);
     frame.lookUpConstant(TlbTable.Execute, address).with(Wasm.Ne, entry).if(Likelihood.Unlikely);
-    frame.stateAddress().constant(address).constant(Access.Execute).op(Wasm.Call, Service.Resolve);
-    code.with(Wasm.Ne, entry).if();
+    frame.stateAddress().constant(address).constant(Access.Execute).call(Service.Locate);
+    code.with(Wasm.Ne, address + entry).if();
     this.listedExit(node, ExitReason.OtherPage);
     code.end().end();
   }
@@ -308,5 +334,9 @@ export class RegionEmitter implements Surroundings {
 
 /** The loop that the edges to a join come from. */
 function loopAround(join: Node): Loop | undefined {
-  return join.loop?.header === join ? undefined : join.loop;
+  return isOwnHeader(join) ? undefined : join.loop;
+}
+
+function isOwnHeader(node: Node): boolean {
+  return node.loop?.header === node;
 }

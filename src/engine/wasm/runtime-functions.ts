@@ -9,12 +9,12 @@ import { type FunctionBody, FunctionWriter } from './function-writer.js';
 import { Wasm } from './opcodes.js';
 
 const STATE = 0;
-const REGION_TYPE = 1;
+const REGION_TYPE = 2;
 
 export function forwarder(parameters: number, target: number): FunctionBody {
   const code = new FunctionWriter(parameters);
   for (let parameter = 0; parameter < parameters; parameter++) code.get(parameter);
-  return code.op(Wasm.Call, target).finish();
+  return code.call(target).finish();
 }
 
 /** Pushes the address of a page's entry in the first table of the fast TLB. */
@@ -22,12 +22,14 @@ function entryAddress(code: FunctionWriter, address: number): FunctionWriter {
   return code.get(address).with(Wasm.ShrU, Page.Shift).with(Wasm.Shl, 2).get(STATE).load(State.Tlb).byte(Wasm.Add);
 }
 
-/** `Service.Locate`, for a plain read, write or fetch. */
+/** `Service.Locate`. */
 export function locator(resolve: number): FunctionBody {
   const code = new FunctionWriter(3);
   const [address, access, entry] = [1, 2, code.newLocal()];
   const found = code.open(Wasm.Block);
   const missed = code.open(Wasm.Block);
+  code.get(access).with(Wasm.And, Access.Unprivileged).brIf(missed, Likelihood.Unlikely);
+  code.get(access).with(Wasm.And, Access.Swap).with(Wasm.Eq, Access.Swap).brIf(missed, Likelihood.Unlikely);
   code.get(access).with(Wasm.ShrU, Access.AlignShift).get(access).with(Wasm.ShrU, Access.ElementShift).byte(Wasm.Or);
   code.get(address).byte(Wasm.And).with(Wasm.And, Access.AlignMask).brIf(missed, Likelihood.Unlikely);
   code.get(address).with(Wasm.And, Page.OffsetMask).get(access).with(Wasm.ShrU, Access.BytesShift).byte(Wasm.Add);
@@ -40,20 +42,20 @@ export function locator(resolve: number): FunctionBody {
     .byte(Wasm.Add)
     .load(0);
   code.tee(entry).brIf(found, Likelihood.Likely).end();
-  code.get(STATE).get(address).get(access).op(Wasm.Call, resolve).tee(entry).brIf(found, Likelihood.Likely);
+  code.get(STATE).get(address).get(access).call(resolve).tee(entry).brIf(found, Likelihood.Likely);
   code.constant(0).byte(Wasm.Return).end();
   return code.get(address).get(entry).byte(Wasm.Add).finish();
 }
 
-/** Makes the same look-up as `JumpCache.entriesLeft`. */
+/** `Service.Dispatch`. It makes the same look-up as `JumpCache.entriesLeft`. */
 export function dispatcher(cache: number): FunctionBody {
-  const code = new FunctionWriter(1);
-  const [location, context, slot, region] = [code.newLocal(), code.newLocal(), code.newLocal(), code.newLocal()];
+  const code = new FunctionWriter(4);
+  const [depth, location, until] = [1, 2, 3];
+  const [context, slot, region] = [code.newLocal(), code.newLocal(), code.newLocal()];
   const oneEntry = 1 << Jump.IndexBits;
   const field = (offset: Jump): FunctionWriter => code.get(slot).load(cache + offset);
   const missed = code.open(Wasm.Block);
   const expect = (offset: Jump): FunctionWriter => field(offset).byte(Wasm.Ne).brIf(missed, Likelihood.Unlikely);
-  code.get(STATE).load(State.Location).set(location);
   const again = code.open(Wasm.Loop);
   code.get(location).with(Wasm.ShrU, 1).get(STATE).load(State.Context).tee(context).byte(Wasm.Xor);
   code.with(Wasm.And, Jump.SlotMask).with(Wasm.Shl, Jump.SlotShift).set(slot);
@@ -64,8 +66,12 @@ export function dispatcher(cache: number): FunctionBody {
   expect(Jump.Page);
   field(Jump.Region).tee(region).with(Wasm.LtU, oneEntry).brIf(missed, Likelihood.Unlikely);
   code.get(slot).get(region).with(Wasm.Sub, oneEntry);
-  code.store(cache + Jump.Region).get(STATE);
+  code
+    .store(cache + Jump.Region)
+    .get(STATE)
+    .get(depth);
   code.get(region).with(Wasm.And, oneEntry - 1);
-  code.op(Wasm.CallIndirect, REGION_TYPE).byte(0).set(location).br(again).end().end();
+  code.op(Wasm.CallIndirect, REGION_TYPE).byte(0).tee(location);
+  code.get(until).byte(Wasm.Ne).brIf(again).end().end();
   return code.get(location).finish();
 }
