@@ -60,7 +60,7 @@ const armed = {
   },
 };
 
-const INTERRUPTS = 300;
+const INTERRUPTS = 1000;
 
 async function interruptLatency(port) {
   const socket = await connectTo(port);
@@ -75,18 +75,19 @@ async function interruptLatency(port) {
     delays.push(now() - began);
   }
   socket.destroy();
-  return { seconds: delays.sort((a, b) => a - b)[Math.ceil(0.99 * INTERRUPTS) - 1] };
+  delays.sort((a, b) => a - b);
+  return { seconds: delays[Math.ceil(0.99 * INTERRUPTS) - 1], longest: { seconds: delays.at(-1) } };
 }
 
 const interrupt = {
-  name: 'debug: Ctrl-C to stop reply, 99th percentile',
+  name: 'debug: Ctrl-C to stop reply, 99th percentile of 1,000',
   async measure(runs) {
     const elf = build('strings', '-DSCALE=100');
     const results = await race(
       runs,
       EMULATORS.map((emulator) => () => serving(emulator, elf, interruptLatency)),
     );
-    return [...results.map(milliseconds), ''];
+    return [...results.map((result) => `${milliseconds(result)}, longest ${milliseconds(result.longest)}`), ''];
   },
 };
 

@@ -103,7 +103,7 @@ export class Connection implements Protocol {
   send(payload: string | Buffer): void {
     if (log.enabled) log('-> %s', payload.slice(0, LOGGED_BYTES));
     const framed = frame(`${this.owed}$`, payload);
-    this.lastPacket = framed.subarray(this.owed.length);
+    this.lastPacket = this.owed ? framed.subarray(this.owed.length) : framed;
     this.owed = '';
     this.channel.write(framed);
   }

@@ -12,6 +12,7 @@ const enum Byte {
 }
 
 const CHECKSUM_DIGITS = 2;
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 const EMPTY = Buffer.alloc(0);
 
 export type Frame =
@@ -41,9 +42,10 @@ export class FrameReader {
 
   private findStart(): Frame | undefined {
     const { input } = this;
+    if (input.length === 0) return undefined;
     const index = input.findIndex((byte) => byte === Byte.Start || byte === Byte.Interrupt || byte === Byte.Nak);
     this.input = index < 0 ? EMPTY : input.subarray(index + 1);
-    if (input.length > 0 && input[0] !== Byte.Start) this.repeated = undefined;
+    if (input[0] !== Byte.Start) this.repeated = undefined;
     if (index < 0) return undefined;
     if (input[index] !== Byte.Start) return { kind: input[index] === Byte.Nak ? 'nak' : 'interrupt' };
     this.length = 0;
@@ -69,7 +71,7 @@ export class FrameReader {
     if (this.input.length <= CHECKSUM_DIGITS) return undefined;
     const payload = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
     const claimed = this.input.toString('latin1', 1, 1 + CHECKSUM_DIGITS).toLowerCase();
-    this.input = this.input.subarray(1 + CHECKSUM_DIGITS);
+    this.input = this.input.length > 1 + CHECKSUM_DIGITS ? this.input.subarray(1 + CHECKSUM_DIGITS) : EMPTY;
     this.pieces = undefined;
     if (this.repeated?.equals(payload)) return { kind: 'repeat' };
     this.repeated = undefined;
@@ -84,7 +86,7 @@ function checksum(payload: Uint8Array): string {
 }
 
 export function hexByte(value: number): string {
-  return (value & 0xff).toString(16).padStart(2, '0');
+  return HEX_BYTES[value & 0xff];
 }
 
 /** `start` is `$` for a packet, `+$` with an acknowledgement, or `%` for a notification. */

@@ -60,9 +60,9 @@ export class Request {
 
   /** Skips `text` if it comes next. */
   accept(text: string): boolean {
-    const found = this.payload.toString('latin1', this.position, this.position + text.length) === text;
-    if (found) this.position += text.length;
-    return found;
+    for (let at = 0; at < text.length; at++) if (this.payload[this.position + at] !== text.charCodeAt(at)) return false;
+    this.position += text.length;
+    return true;
   }
 
   expect(text: string): this {

@@ -12,6 +12,7 @@ import {
   SYSTEM_VIEWS,
 } from '../probe/registers.js';
 import type { Connection } from './connection.js';
+import { hexByte } from './framing.js';
 
 export type NumberedRegisters = readonly (readonly [number, Register])[];
 
@@ -38,14 +39,22 @@ export function registerNumbered(number: number): Register {
 
 /** In hex, in the byte order of the image, which is the one that GDB assumes. */
 export function encodeRegister({ probe }: Connection, core: Core, register: Register): string {
-  const digits = register
-    .read(core)
-    .toString(16)
-    .padStart(2 * register.bytes, '0');
-  if (probe.session.bigEndian) return digits;
-  let reversed = '';
-  for (let end = digits.length; end > 0; end -= 2) reversed += digits.slice(end - 2, end);
-  return reversed;
+  return encodeValue(register.read(core), register.bytes, probe.session.bigEndian);
+}
+
+/** Every stop reply holds seventeen words, so a word takes no arithmetic on bigints. */
+function encodeValue(value: bigint, bytes: number, bigEndian: boolean): string {
+  if (bytes > 4) {
+    const [low, high] = [
+      encodeValue(value & 0xffffffffn, 4, bigEndian),
+      encodeValue(value >> 32n, bytes - 4, bigEndian),
+    ];
+    return bigEndian ? high + low : low + high;
+  }
+  const word = Number(value);
+  let digits = '';
+  for (let byte = 0; byte < bytes; byte++) digits += hexByte(word >>> (8 * (bigEndian ? bytes - 1 - byte : byte)));
+  return digits;
 }
 
 export function decodeRegister({ probe }: Connection, bytes: Buffer): bigint {

@@ -13,8 +13,8 @@ export const SLICE_MS = 2;
 const BATCH_MS = 0.5;
 /** Also used while input waits for room in the UART. */
 const SMALLEST_BATCH = 1000;
-/** Bounds the overrun when compiled code gives way to interpreted code within a batch. */
-const LARGEST_BATCH = 400_000;
+/** Bounds the overrun when quick compiled code gives way to slow compiled code within a batch. */
+const LARGEST_BATCH = 1_000_000;
 
 interface Run {
   readonly request: RunnerRequest;
@@ -31,6 +31,8 @@ export class Runner {
   private nextSlice: NodeJS.Immediate | undefined;
   private readonly pace: Pace;
   private batch = SMALLEST_BATCH;
+  private sliceEnd = 0;
+  private readonly overdue = (): boolean => performance.now() >= this.sliceEnd;
 
   constructor(private readonly session: Session) {
     this.pace = new Pace(session.machine);
@@ -76,7 +78,7 @@ export class Runner {
 
   private runBatches(run: Run): RunResult {
     const { clock } = this.session.machine;
-    const end = performance.now() + SLICE_MS;
+    this.sliceEnd = performance.now() + SLICE_MS;
     let idleUntil = this.pace.endSleep();
     for (let batches = 1; ; batches++) {
       const result = this.runBatch(run, idleUntil);
@@ -84,7 +86,7 @@ export class Runner {
       if ((result.reason !== 'limit' && !skips) || this.run !== run) return result;
       // Idle time is skipped one alarm at a time, since the guest may begin to listen to the console before the next.
       if (skips) idleUntil = clock.nextDeadline;
-      if (performance.now() >= end && (!skips || batches > 1)) return result;
+      if (this.overdue() && (!skips || batches > 1)) return result;
     }
   }
 
@@ -97,9 +99,12 @@ export class Runner {
       passing: [...passing].filter(([core, attempted]) => core.state.attempted === attempted).map(([core]) => core),
       instructions: feeding ? SMALLEST_BATCH : this.batch,
       idleUntil,
+      overdue: this.overdue,
     });
     if (result.reason === 'limit' && !feeding) {
-      const fitting = Math.floor(this.batch * Math.min(2, BATCH_MS / (performance.now() - started)));
+      const fitting = Math.floor(
+        Math.min(2 * this.batch, (result.instructions * BATCH_MS) / (performance.now() - started)),
+      );
       this.batch = Math.max(SMALLEST_BATCH, Math.min(LARGEST_BATCH, fitting));
     }
     return result;

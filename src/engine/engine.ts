@@ -20,6 +20,9 @@ export type EngineMode = 'auto' | 'interpreter' | 'compiler';
 /** Unwinds the interpreter out of an instruction that is to start again later. */
 export const RETRY = Symbol('retry');
 
+/** Interpreting and compiling are slow, so the host is asked this often whether the run has taken too long. */
+const BLOCKS_PER_QUESTION = 16;
+
 /** Executes guest code for every core, with the interpreter or compiled. The guest cannot tell which. */
 export class Engine {
   readonly codePages: Pick<CodePages<unknown>, 'holdsCode' | 'overlapsCode'>;
@@ -28,6 +31,7 @@ export class Engine {
   private readonly interpreter: Interpreter;
   private readonly runner: CompiledRunner;
   private readonly compiles: boolean;
+  private blocks = 0;
 
   constructor(private readonly machine: Machine) {
     const mode = machine.configuration.engine;
@@ -108,12 +112,13 @@ export class Engine {
   private execute(core: Core): void {
     const { words } = core;
     const { interpreter, runner } = this;
-    const { marks } = this.machine;
+    const { marks, scheduler } = this.machine;
     do {
       // Compiled code never looks at the attention word.
       const compiled = this.compiles && words[State.Attention >> 2] === 0 && !marks.marksEveryInstruction(core);
       const next = compiled ? runner.run(core) : Next.InterpretBlock;
       if (words[State.Budget >> 2] <= 0) return;
+      if ((this.blocks = (this.blocks + 1) % BLOCKS_PER_QUESTION) === 0) scheduler.endRunIfOverdue();
       if (next === Next.InterpretBlock) interpreter.runBlock(core);
       else if (next === Next.InterpretInstruction) interpreter.step(core);
     } while (words[State.Budget >> 2] > 0 && words[State.Attention >> 2] === 0);

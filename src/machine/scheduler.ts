@@ -41,6 +41,8 @@ export interface RunRequest {
   readonly passing?: readonly Core[];
   /** While no core can run, time may jump to alarms up to this time. Without limit unless given. */
   readonly idleUntil?: number;
+  /** Asked now and then while execution is slow. True ends the run soon, as its limit would. */
+  readonly overdue?: () => boolean;
   /** For a replay: replaces what follows from `held` and `steps`. */
   readonly steering?: Steering;
   /** Ends the run as soon as an instruction could begin. */
@@ -82,6 +84,7 @@ export class Scheduler {
   };
   private events: StopEvent[] = [];
   private limit = 0;
+  private overdue: RunRequest['overdue'] = undefined;
 
   constructor(private readonly machine: Machine) {
     const lastPositions = machine.cores.map(() => -1);
@@ -116,6 +119,10 @@ export class Scheduler {
     this.machine.clock.shortenSlice(1);
   }
 
+  endRunIfOverdue(): void {
+    if (this.overdue?.()) this.endRun();
+  }
+
   /** Ends the current core's turn after this instruction, as YIELD does. */
   yieldTurn(): void {
     if (this.machine.cores.length === 1) return;
@@ -136,6 +143,7 @@ export class Scheduler {
     // What happened between runs was the caller's own doing.
     this.events = [];
     this.limit = instructions;
+    this.overdue = request.overdue;
     this.ending = 'after';
     this.idling = false;
     let executed = 0;

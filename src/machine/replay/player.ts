@@ -5,7 +5,7 @@ import type { Watchpoint } from '../stop-points.js';
 import type { Change, Log, Stretch } from './log.js';
 import { runEnd } from './run-end.js';
 
-export type PlayRequest = Pick<RunRequest, 'instructions' | 'steps' | 'passing' | 'dry'>;
+export type PlayRequest = Pick<RunRequest, 'instructions' | 'steps' | 'passing' | 'dry' | 'overdue'>;
 
 const NOTHING: RunResult = { reason: 'limit', events: [], instructions: 0 };
 

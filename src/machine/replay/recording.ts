@@ -144,7 +144,7 @@ export class Recording implements GateKeeper {
   }
 
   /** Held cores move as they did, but stop nowhere. */
-  private replay({ instructions, held = [], steps = [], passing = [] }: RunRequest): RunResult {
+  private replay({ instructions, held = [], steps = [], passing = [], overdue }: RunRequest): RunResult {
     const { stopPoints } = this.machine;
     const events: StopEvent[] = [];
     const attempted = this.machine.cores.map(({ state }) => state.attempted);
@@ -152,8 +152,8 @@ export class Recording implements GateKeeper {
     stopPoints.filter = held.length > 0 ? (_, core) => !held.includes(core) : undefined;
     for (let left = instructions; left > 0 && events.length === 0 && this.inPast; left -= ENTRY_COST) {
       const unmoved = passing.filter(({ id, state }) => state.attempted === attempted[id]);
-      const result = this.play({ instructions: left, steps, passing: unmoved });
-      left -= result.instructions;
+      const result = this.play({ instructions: left, steps, passing: unmoved, overdue });
+      left = overdue?.() ? 0 : left - result.instructions;
       events.push(...result.events.filter(concernsDebugger));
       // A step that raised another event raised none of its own.
       const stepped = steps.find(({ core }) => core.state.attempted > attempted[core.id]);
