@@ -24,6 +24,15 @@ const enum ResetLine {
 /** The LED, and the delays of later versions of OpenOCD. */
 const IGNORED = new Set(Buffer.from('BbZz'));
 
+const LONGEST_PIECE = 4096;
+
+/** How many of the commands to serve before others get a turn. A reset is slow, so it ends a piece. */
+export function pieceLength(commands: Uint8Array): number {
+  const length = Math.min(commands.length, LONGEST_PIECE);
+  for (let index = 0; index < length; index++) if (commands[index] >= Command.Reset) return index + 1;
+  return length;
+}
+
 /** OpenOCD's `remote_bitbang` protocol: a character for each change of the pins. */
 export class RemoteBitbang {
   /** The client has sent `Q`, or something that is no command. */

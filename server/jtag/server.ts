@@ -3,9 +3,10 @@ import { DebugPort } from '../../src/debug/dap/debug-port.js';
 import { Tap } from '../../src/debug/dap/tap.js';
 import { Moe } from '../../src/debug/layout.js';
 import { InputError } from '../../src/input-error.js';
+import { Channel } from '../net/channel.js';
 import { listen, type Listener } from '../net/listener.js';
 import type { Probe } from '../probe/probe.js';
-import { RemoteBitbang } from './remote-bitbang.js';
+import { pieceLength, RemoteBitbang } from './remote-bitbang.js';
 
 /** nSRST restarts the program as `monitor reset` does, and keeps the cores in reset for as long as it is asserted. */
 function systemReset(probe: Probe, asserted: boolean): void {
@@ -30,14 +31,20 @@ function serveCable(probe: Probe, socket: Socket): void {
   const tap = new Tap(new DebugPort(probe.machine, (change) => probe.change(change)));
   const wire = new RemoteBitbang(tap, (asserted) => systemReset(probe, asserted));
   haltIfWaiting(probe);
-  socket.on('data', (commands: Buffer) => {
-    const samples = wire.receive(commands);
-    // A client that does not read its samples is not heard, so that at most one chunk's worth of them piles up.
-    if (samples.length > 0 && !socket.write(samples)) socket.pause();
-    if (wire.finished) socket.destroySoon();
+  const channel = new Channel(socket, socket);
+  let waiting: Buffer = Buffer.alloc(0);
+  channel.start({
+    receive: (commands) => (waiting = waiting.length > 0 ? Buffer.concat([waiting, commands]) : commands),
+    serveNext() {
+      const length = pieceLength(waiting);
+      const samples = wire.receive(waiting.subarray(0, length));
+      waiting = waiting.subarray(length);
+      if (samples.length > 0) channel.write(samples);
+      if (wire.finished) channel.close();
+      return length > 0;
+    },
+    closed: () => wire.disconnect(),
   });
-  socket.on('drain', () => socket.resume());
-  socket.on('close', () => wire.disconnect());
 }
 
 /** Offers the JTAG-DP to one `remote_bitbang` client at a time. */

@@ -59,7 +59,7 @@ export class Channel {
     return this.output.writableLength;
   }
 
-  write(bytes: Buffer | string): void {
+  write(bytes: Uint8Array | string): void {
     if (this.open) this.output.write(bytes);
   }
 

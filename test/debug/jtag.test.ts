@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RemoteBitbang } from '../../server/jtag/remote-bitbang.js';
 import { listenJtag } from '../../server/jtag/server.js';
 import { DebugPort } from '../../src/debug/dap/debug-port.js';
@@ -94,6 +94,44 @@ describe('the JTAG-DP', () => {
   });
 });
 
+describe('remote_bitbang', () => {
+  const numRuns = Number(process.env.A15DBG_FUZZ_CASES ?? 2000);
+  const pins = (tms, tdi) => `${2 * tms + tdi}R${4 + 2 * tms + tdi}`;
+  const walk = (path) => path.map((tms) => pins(tms, 0)).join('');
+  const shift = (bits) => bits.map((bit, n) => pins(+(n === bits.length - 1), bit)).join('') + walk([1, 0]);
+  const bitsOf = (value, length) => Array.from({ length }, (_, n) => (value >>> n) & 1);
+  const scan = fc
+    .tuple(
+      fc.constantFrom(ABORT, DPACC, APACC, APACC, APACC, IDCODE, 3),
+      fc.nat(7),
+      fc.oneof(fc.integer(), fc.nat(255), fc.constantFrom(0x50000000, 0x01000000, 0x10084, 0x10090, 0x10310, DATA)),
+    )
+    .map(([ir, kind, data]) => {
+      const request = [...bitsOf(kind, 3), ...bitsOf(data, 32)];
+      return walk([1, 1, 0, 0]) + shift(bitsOf(ir, 4)) + walk([1, 0, 0]) + shift(request);
+    });
+  const noise = fc.string({ unit: fc.constantFrom(...'0123456701234567RRrstuBbZz'), maxLength: 12 });
+  const piece = fc.oneof({ arbitrary: scan, weight: 12 }, { arbitrary: noise, weight: 3 }, fc.string({ maxLength: 2 }));
+
+  it(
+    'answers every read of any stream, and the machine still runs',
+    () => {
+      const d = debuggerOn([SPIN], { cores: 2 });
+      const tap = new Tap(new DebugPort(d.machine, (change) => change()));
+      const property = fc.property(fc.array(piece, { maxLength: 6 }), (pieces) => {
+        const stream = `tr${walk([0])}${pieces.join('')}`;
+        const samples = new RemoteBitbang(tap, () => {}).receive(Buffer.from(stream));
+        const reads = /^[0-7Rr-uBbZz]*/.exec(stream)[0].split('R').length - 1;
+        return (
+          samples.length === reads && /^[01]*$/.test(Buffer.from(samples).toString()) && d.run(5).instructions <= 5
+        );
+      });
+      fc.assert(property, { seed: 15, numRuns });
+    },
+    Math.max(60_000, 2 * numRuns),
+  );
+});
+
 describe('the debug APB', () => {
   it('takes any sequence of accesses, and the machine still runs', () => {
     const d = debuggerOn([SPIN], { cores: 2 });
@@ -128,5 +166,17 @@ describe('the JTAG port', () => {
     first.resume().write('POST / HTTP/1.1\r\n\r\ns');
     await closing(first);
     expect(core.debug.halted).toBe(true);
+  });
+
+  it('lets others have their turns during a flood of resets', async () => {
+    const { probe } = await serveInProcess();
+    const listener = await listenJtag({ probe, host: '127.0.0.1' }, 0);
+    onTestFinished(listener.close);
+    const reset = vi.spyOn(probe, 'reset');
+    const cable = await openSocket(listener.port);
+    cable.write('sr'.repeat(30_000));
+    await vi.waitFor(() => expect(reset).toHaveBeenCalled());
+    expect(reset.mock.calls.length).toBeLessThan(10_000);
+    cable.resetAndDestroy();
   });
 });
