@@ -1,6 +1,6 @@
 import yargs from 'yargs';
 import { InputError } from '../../src/input-error.js';
-import type { Action } from './command.js';
+import type { Action, Parsed } from './command.js';
 import { conformCommand } from './commands/conform.js';
 import { demoCommand } from './commands/demo.js';
 import { runCommand } from './commands/run.js';
@@ -12,11 +12,18 @@ import { isQemuStyle, translateQemuArguments } from './qemu-style.js';
 
 const COMMANDS = [serveCommand, runCommand, demoCommand, conformCommand, traceCommand];
 
+const COMMAND_NAMES = ['serve', 'run', 'demo', 'conform', 'trace', 'help'];
+/** yargs takes its own variables, and the names of positional arguments, as flags too. */
+const ACCIDENTAL_FLAG = /^--(?:no-)?(image|action|dir|\$0|_|get-yargs-completions)(?:=|$)/;
+
 const WIDEST_HELP = 110;
 
 /** Leaves yargs early: after a handler returns, it lays out the help in case of need, which slows every start. */
 class Choice {
-  constructor(readonly action: Action) {}
+  constructor(
+    readonly action: Action,
+    readonly parsed: Parsed,
+  ) {}
 }
 
 /** Throws an InputError for a wrong command line. `--help` and `--version` are answered here. */
@@ -41,15 +48,38 @@ export function parseCommandLine(args: readonly string[]): Action {
       throw new InputError(message ?? error.message);
     });
   for (const command of COMMANDS) command(parser, choose);
+  const translated = isQemuStyle(args) ? translateQemuArguments(args) : args;
+  const own = translated.includes('--') ? translated.slice(0, translated.indexOf('--')) : translated;
+  refuseMistakes(own);
   try {
-    parser.parseSync(isQemuStyle(args) ? translateQemuArguments(args) : args);
+    parser.parseSync(translated);
   } catch (thrown) {
-    if (thrown instanceof Choice) return thrown.action;
-    throw thrown;
+    if (!(thrown instanceof Choice)) throw thrown;
+    refuseValuesOfSwitches(own, thrown.parsed);
+    return thrown.action;
   }
   return () => Promise.resolve(ExitStatus.Success);
 }
 
-function choose(action: Action): never {
-  throw new Choice(action);
+function choose(action: Action, parsed: Parsed): never {
+  throw new Choice(action, parsed);
+}
+
+function refuseMistakes(args: readonly string[]): void {
+  const accidental = args.map((arg) => ACCIDENTAL_FLAG.exec(arg)?.[1]).find((name) => name !== undefined);
+  if (accidental) throw new InputError(`Unknown argument: ${accidental}`);
+  // With no command the first word is an image, and yargs would blame the second.
+  const [first, second = '-'] = args;
+  if (/^[a-z]+$/.test(first) && !second.startsWith('-') && !COMMAND_NAMES.includes(first)) {
+    throw new InputError(`unknown command "${first}"; --help lists the commands`);
+  }
+}
+
+/** yargs reads every value but `true` as false. */
+function refuseValuesOfSwitches(args: readonly string[], parsed: Parsed): void {
+  for (const [, name, value] of args.map((arg) => /^--?([^=]+)=(.*)/s.exec(arg) ?? [])) {
+    if (typeof parsed[name] === 'boolean' && value !== 'true' && value !== 'false') {
+      throw new InputError(`--${name} takes no value but true or false, not "${value}"`);
+    }
+  }
 }

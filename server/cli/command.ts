@@ -3,8 +3,10 @@ import type { ArgumentsCamelCase, Argv } from 'yargs';
 /** Does a command's work, and resolves with the exit status. */
 export type Action = () => Promise<number>;
 
+export type Parsed = Readonly<Record<string, unknown>>;
+
 /** Adds itself to the parser, and hands its action to `choose` if the command line selects it. */
-export type Command = (parser: Argv, choose: (action: Action) => void) => void;
+export type Command = (parser: Argv, choose: (action: Action, parsed: Parsed) => void) => void;
 
 export function defineCommand<Flags>(definition: {
   /** In yargs' syntax, followed by its aliases. */
@@ -15,11 +17,11 @@ export function defineCommand<Flags>(definition: {
 }): Command {
   const { usage, summary, flags, run } = definition;
   return (parser, choose) =>
-    parser.command(usage, summary, flags, (parsed) => choose(() => run(withCamelCase(parsed))));
+    parser.command(usage, summary, flags, (parsed) => choose(() => run(withCamelCase(parsed)), parsed));
 }
 
 /** yargs can do this, but would then take `--filesDir` on the command line too. */
-function withCamelCase<Parsed extends object>(parsed: Parsed): Parsed {
+function withCamelCase<Flags extends object>(parsed: Flags): Flags {
   const camelCase = (name: string): string => name.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
   return { ...parsed, ...Object.fromEntries(Object.entries(parsed).map(([name, value]) => [camelCase(name), value])) };
 }

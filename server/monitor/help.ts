@@ -18,10 +18,21 @@ export function formsOf(commands: readonly MonitorCommand[], typed: string): Mon
 
 export function helpCommand(table: () => readonly MonitorCommand[]): MonitorCommand {
   return {
-    usage: 'help [COMMAND]',
-    summary: 'Lists the commands, or explains one.',
+    usage: 'help [COMMAND] [WORD...]',
+    summary: 'Lists the commands, or explains one, as in `help apb read`.',
     run(args) {
-      const forms = args.has('COMMAND') ? formsOf(table(), args.text('COMMAND')) : table();
+      const all = args.has('COMMAND') ? formsOf(table(), args.text('COMMAND')) : table();
+      const word = args.has('WORD') ? args.text('WORD').toLowerCase().split(' ')[0] : undefined;
+      const named = all.filter(
+        ({ usage }) =>
+          word &&
+          usage
+            .split(' ')
+            .at(1)
+            ?.split(/[[|\]]/)
+            .includes(word),
+      );
+      const forms = named.length > 0 ? named : all;
       const text = args.has('COMMAND')
         ? forms.flatMap(explain)
         : [...forms.flatMap(summarize), '', 'Every command takes --core N and --json.'];

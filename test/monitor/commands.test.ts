@@ -40,6 +40,7 @@ describe('monitor commands', () => {
     const { client } = await connect();
     const help = await client.monitor('help');
     for (const { usage } of MONITOR_COMMANDS) expect(help).toContain(usage);
+    expect(await client.monitor('help apb READ')).toMatch(/^apb read OFFSET\n( {2}.*\n)+$/);
     expect(await client.monitor('help STOP')).toMatch(/^halt\n.*\n {2}Also: stop\.\n$/);
   });
 
