@@ -14,7 +14,7 @@ export function loadBundle(folder: URL): Bundle {
   const source = new URL('main.js', folder);
   const cache = new URL('main.cache', folder);
   const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(readFileSync(source, 'latin1'), { filename: source.href, cachedData });
+  const script = new Script(readFileSync(source, 'utf8'), { filename: source.href, cachedData });
   return {
     run: (require) => (script.runInThisContext() as (require: Require, url: string) => void)(require, source.href),
     saveCache: () => writeFileSync(cache, script.createCachedData()),

@@ -105,7 +105,7 @@ export class Runner {
       const fitting = Math.floor(
         Math.min(2 * this.batch, (result.instructions * BATCH_MS) / (performance.now() - started)),
       );
-      this.batch = Math.max(SMALLEST_BATCH, Math.min(LARGEST_BATCH, fitting));
+      this.batch = Math.max(SMALLEST_BATCH, Math.min(LARGEST_BATCH, fitting || 0));
     }
     return result;
   }

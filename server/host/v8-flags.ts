@@ -6,7 +6,7 @@ const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
   ['--experimental-wasm-branch-hinting', 13],
   // For the host's fused multiply-add. Later versions have it on.
   ['--experimental-wasm-relaxed-simd', 11],
-  // A region is small and calls nothing that recurses, and its loops end with the instruction budget.
+  // Regions are small and nest at most 100 deep, and their loops end with the instruction budget.
   ['--no-wasm-stack-checks', 13],
   // The default optimises code that will never pay for it.
   ['--wasm-tiering-budget=40000000', 13],

@@ -43,7 +43,7 @@ function isOption(term: string): boolean {
 
 function takeTerm(term: string, words: string[], values: Map<string, readonly string[]>): boolean {
   if (words.length === 0) return false;
-  const [name, repeated] = term.split(/(\.\.\.|…)/);
+  const [name, repeated] = term.split(/(\.\.\.)/);
   if (name === name.toUpperCase()) {
     values.set(name, words.splice(0, repeated ? words.length : 1));
     return true;

@@ -14,9 +14,11 @@ import { EXIT_BITS, RegionEmitter } from './wasm/region-emitter.js';
 import { Runtime } from './wasm/runtime.js';
 import { SpanEmitter } from './wasm/span-emitter.js';
 
-/** Past either limit all code is dropped, and what is still hot is compiled again. */
+/** Past any limit all code is dropped, and what is still hot is compiled again. */
 const MOST_REGIONS = 1 << Jump.IndexBits;
 const MOST_BYTES = 32 << 20;
+/** Counts dropped code too, which the host keeps while a region of its module, or one that imports from it, lives. */
+const MOST_BYTES_EVER = 4 * MOST_BYTES;
 
 /** Holds the regions, and drops those whose code has changed. */
 export class CodeCache {
@@ -28,6 +30,7 @@ export class CodeCache {
   private readonly freeIndexes: number[] = [];
   private readonly byLocation = new Map<number, Region[]>();
   private bytes = 0;
+  private bytesEver = 0;
   private lazyRuntime: Runtime | undefined;
 
   constructor(
@@ -78,7 +81,7 @@ export class CodeCache {
   /** Adds regions to the batch, in place of any with the same keys. They may call each other and earlier fast ones. */
   add(reader: CodeReader, drafts: readonly Draft[], patience: number): void {
     const count = this.regions.length - this.freeIndexes.length + drafts.length;
-    if (this.bytes > MOST_BYTES || count > MOST_REGIONS) this.clear();
+    if (this.bytes > MOST_BYTES || this.bytesEver > MOST_BYTES_EVER || count > MOST_REGIONS) this.clear();
     const replaced = drafts.flatMap(({ key }) => this.find(key) ?? []);
     for (const region of replaced) this.retire(region);
     const added = drafts.map((draft) => this.enter(draft, patience));
@@ -160,6 +163,7 @@ export class CodeCache {
     const frame = new Frame(fixed, region.compact);
     region.setCode(new RegionEmitter(region.index, frame, new SpanEmitter(frame, core), link).emit(entry));
     this.bytes += region.bytes;
+    this.bytesEver += region.bytes;
   }
 
   /** Hides a region from all but those that call it directly. */
@@ -179,6 +183,7 @@ export class CodeCache {
   private clear(): void {
     for (const region of this.regions) if (region) this.remove(region);
     this.profile.clear();
+    this.bytesEver = 0;
     this.statistics.flushes++;
   }
 

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { record } from '../replay/support.js';
 import { assemble, ASSEMBLER, CODE, ENGINES, machineWith } from '../support/cpu.js';
 import { describeWith } from '../support/tools.js';
 
@@ -20,6 +21,21 @@ describeWith([ASSEMBLER], 'the scheduler', () => {
     }
     expect(registersOf(cut)).toEqual(registersOf(straight));
     expect(straight.cores.every((core) => core.instructions > 0)).toBe(true);
+  });
+
+  test('ends an overdue run early, live and in a replay, and the guest cannot tell', () => {
+    const [straight, cut] = [0, 1].map(() => machineWith(assemble(RACE), { cores: 4, engine: 'interpreter' }));
+    straight.run({ instructions: 100_000 });
+    const recording = record(cut);
+    for (const pass of ['live', 'replay']) {
+      for (let left = 100_000; left > 0;) {
+        const { instructions } = cut.run({ instructions: left, overdue: () => true });
+        expect(instructions, pass).toBeLessThan(200);
+        left -= instructions;
+      }
+      expect(registersOf(cut), pass).toEqual(registersOf(straight));
+      recording.restoreUpTo(0);
+    }
   });
 
   test('starts again with a whole turn of core 0 after a reset', () => {
