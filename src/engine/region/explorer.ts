@@ -35,6 +35,8 @@ interface Pending {
 const RARE = 8;
 /** A path that has never run is taken in if it is this short. Left out, it would later split the code after it. */
 const LONGEST_DETOUR = 8;
+/** Detours come last, and may take a region this far past its reach. */
+const WITH_DETOURS = 1.5;
 
 function newFrame(returnTo: number, caller?: Frame): Frame {
   return { returnTo, caller, depth: caller ? caller.depth + 1 : 0, nodes: new Map(), callees: new Map() };
@@ -81,7 +83,8 @@ export class Explorer {
 
   private follow({ edge, frame }: Pending): void {
     edge.node = existing(edge, frame);
-    if (edge.node || (this.count >= this.reach.instructions && edge.itState === 0 && this.detours.size === 0)) return;
+    const most = this.reach.instructions * (this.detours.size > 0 ? WITH_DETOURS : 1);
+    if (edge.node || (this.count >= most && edge.itState === 0)) return;
     const node = this.reader.read(edge.location, edge.itState);
     if (node === 'unmapped') return;
     if (node === 'interpreted') return void (edge.end = node);
