@@ -141,7 +141,7 @@ export class PlainLoop {
     this.allAtoms();
     code.get(start).with(Wasm.And, 1).if();
     this.target(true);
-    code.byte(Wasm.Else);
+    code.else();
     this.target(false);
     code.end().get(start).set(this.address).br(written).end();
     code.get(atoms).with(Wasm.Shl, 1);

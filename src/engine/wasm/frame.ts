@@ -97,6 +97,14 @@ export class Frame {
     this.path.dirty &= ~words;
   }
 
+  /** Writes code that leaves the current path, and then comes back to that path. */
+  aside(write: () => void): void {
+    const { path } = this;
+    this.path = path.fork();
+    write();
+    this.path = path;
+  }
+
   /** A local that is free until the next instruction begins. */
   temporary(type: LocalType = 'i32'): number {
     return (this.temporaries[type][this.inUse[type]++] ??= this.code.newLocal(WASM_TYPES[type]));

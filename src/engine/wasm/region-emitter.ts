@@ -200,13 +200,12 @@ export class RegionEmitter implements Surroundings {
 
   /** Writes all that lies along an edge, and comes back to the current path. */
   private follow(edge: Edge): void {
-    const { node, frame } = this;
-    const { path } = frame;
-    frame.path = path.fork();
-    const next = this.take(edge);
-    if (next) this.tree(next);
+    const { node } = this;
+    this.frame.aside(() => {
+      const next = this.take(edge);
+      if (next) this.tree(next);
+    });
     this.node = node;
-    frame.path = path;
   }
 
   /** Writes the jump along an edge, or returns its target if that is to be written in place. */
@@ -233,13 +232,12 @@ export class RegionEmitter implements Surroundings {
 
   private call(edge: Edge, target: number, certain: boolean): void {
     const { frame } = this;
-    const { path } = frame;
-    frame.path = path.fork();
-    this.leave();
-    emitCall(frame, this.link, this.node, edge, target, certain);
-    frame.path = new Path();
-    this.follow(edge);
-    frame.path = path;
+    frame.aside(() => {
+      this.leave();
+      emitCall(frame, this.link, this.node, edge, target, certain);
+      frame.path = new Path();
+      this.follow(edge);
+    });
   }
 
   /** `call` is the way on for a target that none of the edges has. */
@@ -247,8 +245,6 @@ export class RegionEmitter implements Surroundings {
     const { code, frame, node } = this;
     const target = frame.temporary();
     const leave = (): void => {
-      const { path } = frame;
-      frame.path = path.fork();
       if (profiled) {
         frame.stateBase().constant(node.location);
         frame.storeState(State.BranchSite);
@@ -257,7 +253,6 @@ export class RegionEmitter implements Surroundings {
       }
       if (call) this.call(call, target, false);
       else this.leave().get(target).byte(Wasm.Return);
-      frame.path = path;
     };
     code.set(target);
     // Storing once is shorter than storing on every way out.
@@ -274,14 +269,14 @@ export class RegionEmitter implements Surroundings {
         this.follow(edge);
         code.end();
       }
-      return leave();
+      return frame.aside(leave);
     }
     const labels = edges.map(() => code.open(Wasm.Block));
     const unknown = code.open(Wasm.Block);
     const table = new Array<Label>(length).fill(unknown);
     edges.forEach(({ location }, index) => (table[(location - lowest) / 2] = labels[index]));
     code.get(target).with(Wasm.Sub, lowest).with(Wasm.Rotr, 1).brTable(table, unknown).end();
-    leave();
+    frame.aside(leave);
     for (const edge of edges.toReversed()) {
       code.end();
       this.follow(edge);

@@ -82,12 +82,9 @@ export class SpanEmitter {
     }
     if (span.pushWanted) {
       // What is read from the start of the arena is not used.
-      const { path } = frame;
-      frame.path = path.fork();
       code.constant(0).set(pointer);
-      span.pushWanted();
+      frame.aside(span.pushWanted);
       code.byte(Wasm.Eqz).brIf(found);
-      frame.path = path;
     }
     frame.stateAddress().get(address).constant(access).call(Service.Locate).tee(pointer).brIf(found, Likelihood.Likely);
     span.fail();
