@@ -12,9 +12,9 @@ import { isQemuStyle, translateQemuArguments } from './qemu-style.js';
 
 const COMMANDS = [serveCommand, runCommand, demoCommand, conformCommand, traceCommand];
 
-const COMMAND_NAMES = ['serve', 'run', 'demo', 'conform', 'trace', 'help'];
+const COMMAND_NAMES = ['help', ...COMMANDS.map(({ name }) => name)];
 /** yargs takes its own variables, and the names of positional arguments, as flags too. */
-const ACCIDENTAL_FLAG = /^--(?:no-)?(image|action|dir|\$0|_|get-yargs-completions)(?:=|$)/;
+const ACCIDENTAL_FLAGS = ['$0', '_', 'get-yargs-completions', ...COMMANDS.flatMap(({ positionals }) => positionals)];
 
 const WIDEST_HELP = 110;
 
@@ -47,7 +47,7 @@ export function parseCommandLine(args: readonly string[]): Action {
     .fail((message, error) => {
       throw new InputError(message ?? error.message);
     });
-  for (const command of COMMANDS) command(parser, choose);
+  for (const command of COMMANDS) command.addTo(parser, choose);
   const translated = isQemuStyle(args) ? translateQemuArguments(args) : args;
   const own = translated.includes('--') ? translated.slice(0, translated.indexOf('--')) : translated;
   refuseMistakes(own);
@@ -66,7 +66,8 @@ function choose(action: Action, parsed: Parsed): never {
 }
 
 function refuseMistakes(args: readonly string[]): void {
-  const accidental = args.map((arg) => ACCIDENTAL_FLAG.exec(arg)?.[1]).find((name) => name !== undefined);
+  const flags = args.flatMap((arg) => /^--(?:no-)?([^=]+)/.exec(arg)?.[1] ?? []);
+  const accidental = flags.find((name) => ACCIDENTAL_FLAGS.includes(name));
   if (accidental) throw new InputError(`Unknown argument: ${accidental}`);
   // With no command the first word is an image, and yargs would blame the second.
   const [first, second = '-'] = args;

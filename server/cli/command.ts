@@ -5,8 +5,12 @@ export type Action = () => Promise<number>;
 
 export type Parsed = Readonly<Record<string, unknown>>;
 
-/** Adds itself to the parser, and hands its action to `choose` if the command line selects it. */
-export type Command = (parser: Argv, choose: (action: Action, parsed: Parsed) => void) => void;
+export interface Command {
+  readonly name: string;
+  readonly positionals: readonly string[];
+  /** Adds it to the parser, which hands its action to `choose` if the command line selects it. */
+  addTo(parser: Argv, choose: (action: Action, parsed: Parsed) => void): void;
+}
 
 export function defineCommand<Flags>(definition: {
   /** In yargs' syntax, followed by its aliases. */
@@ -16,8 +20,13 @@ export function defineCommand<Flags>(definition: {
   run: (flags: ArgumentsCamelCase<Flags>) => Promise<number>;
 }): Command {
   const { usage, summary, flags, run } = definition;
-  return (parser, choose) =>
-    parser.command(usage, summary, flags, (parsed) => choose(() => run(withCamelCase(parsed)), parsed));
+  const [name, ...positionals] = usage[0].match(/[\w-]+/g)!;
+  return {
+    name,
+    positionals,
+    addTo: (parser, choose) =>
+      parser.command(usage, summary, flags, (parsed) => choose(() => run(withCamelCase(parsed)), parsed)),
+  };
 }
 
 /** yargs can do this, but would then take `--filesDir` on the command line too. */

@@ -22,17 +22,7 @@ export function helpCommand(table: () => readonly MonitorCommand[]): MonitorComm
     summary: 'Lists the commands, or explains one, as in `help apb read`.',
     run(args) {
       const all = args.has('COMMAND') ? formsOf(table(), args.text('COMMAND')) : table();
-      const word = args.has('WORD') ? args.text('WORD').toLowerCase().split(' ')[0] : undefined;
-      const named = all.filter(
-        ({ usage }) =>
-          word &&
-          usage
-            .split(' ')
-            .at(1)
-            ?.split(/[[|\]]/)
-            .includes(word),
-      );
-      const forms = named.length > 0 ? named : all;
+      const forms = args.has('WORD') ? formsWith(all, args.list('WORD')[0]) : all;
       const text = args.has('COMMAND')
         ? forms.flatMap(explain)
         : [...forms.flatMap(summarize), '', 'Every command takes --core N and --json.'];
@@ -40,6 +30,17 @@ export function helpCommand(table: () => readonly MonitorCommand[]): MonitorComm
       return { text, json: { commands } };
     },
   };
+}
+
+/** The forms that go on with this word, or all of them if none does. */
+function formsWith(forms: readonly MonitorCommand[], word: string): readonly MonitorCommand[] {
+  const secondWords = ({ usage }: MonitorCommand): string[] =>
+    usage
+      .split(' ')
+      .at(1)
+      ?.split(/[[|\]]/) ?? [];
+  const named = forms.filter((form) => word !== '' && secondWords(form).includes(word.toLowerCase()));
+  return named.length > 0 ? named : forms;
 }
 
 function summarize({ usage, summary }: MonitorCommand): string[] {
